@@ -1,0 +1,1 @@
+"""Counts in, answer out, without Qiskit."""

@@ -1,0 +1,79 @@
+"""Figures described as data. Experiments return these, and `qtoolkit.report` draws them."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from qtoolkit.analysis.data import Data
+
+
+class Histogram(Data):
+    """The counts of one circuit, under the ideal distribution.
+
+    Attributes:
+        circuit: The position of the circuit in the run.
+        registers: The registers to show, left to right. Empty shows all.
+        ideal: Ideal probabilities, keyed without spaces. With too many outcomes to list, give
+            those observed and the main peaks.
+        marked: The outcomes that carry the answer.
+        numeric: Place outcomes on a number line, as for phases, instead of side by side.
+    """
+
+    kind: Literal["histogram"] = "histogram"
+    title: str
+    circuit: int = 0
+    registers: list[str] = []
+    ideal: dict[str, float] | None = None
+    marked: list[str] = []
+    marked_label: str = "answer"
+    x_label: str = "Outcome"
+    numeric: bool = False
+
+
+class Series(Data):
+    """One set of values. Measured `points` and `bars` carry 95% intervals in `low` and `high`.
+
+    Text in `x` makes categories. `arrows` run from the origin to each point.
+    """
+
+    label: str
+    x: list[float] | list[str]
+    y: list[float]
+    low: list[float] | None = None
+    high: list[float] | None = None
+    style: Literal["points", "joined", "line", "dashed", "bars", "arrows"] = "points"
+    colour: int | None = Field(None, description="Series with the same number share a colour.")
+
+
+class Guide(Data):
+    """A labelled line across the plot, such as a classical bound or a threshold."""
+
+    label: str
+    value: float
+    axis: Literal["x", "y"] = "y"
+
+
+class Plot(Data):
+    """Measured and predicted values on one pair of axes."""
+
+    kind: Literal["plot"] = "plot"
+    title: str
+    x_label: str
+    y_label: str
+    series: list[Series]
+    guides: list[Guide] = []
+    log_x: bool = False
+    log_y: bool = False
+    equal_axes: bool = False
+
+
+class Pictures(Data):
+    """Greyscale images side by side. Pixels run from 0 (black) to `white`."""
+
+    kind: Literal["pictures"] = "pictures"
+    title: str
+    panels: dict[str, list[list[int]]]
+    white: int = 255
+
+
+Chart = Annotated[Histogram | Plot | Pictures, Field(discriminator="kind")]

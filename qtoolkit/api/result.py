@@ -1,0 +1,149 @@
+"""What `qtoolkit.run`, `analyze` and `load` return."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from qiskit import QuantumCircuit
+
+from qtoolkit.analysis.outcome import Table
+from qtoolkit.errors import InputError, unknown_name
+from qtoolkit.model import Experiment
+from qtoolkit.store import folders
+from qtoolkit.store.files import write_atomically
+from qtoolkit.store.record import Record, Status
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, repr=False)
+class Run:
+    """An experiment's counts and verdict.
+
+    Attributes:
+        record: All that is stored in `run.json`.
+        path: The run's folder, or None if it was not saved.
+    """
+
+    record: Record
+    path: Path | None = None
+    _built: Sequence[QuantumCircuit] = field(default=(), compare=False)
+
+    @property
+    def status(self) -> Status:
+        """One of conclusive, inconclusive, pending and failed."""
+        return self.record.status
+
+    @property
+    def summary(self) -> str:
+        """The answer in a sentence, or why there is none."""
+        return self.record.summary
+
+    @property
+    def answer(self) -> dict[str, Any]:
+        """What was found. A claim that the counts do not support is None."""
+        return dict(self.record.outcome.answer) if self.record.outcome else {}
+
+    @property
+    def evidence(self) -> dict[str, Any]:
+        """The test behind the verdict, with its figures."""
+        return self.record.outcome.evidence.model_dump(mode="json") if self.record.outcome else {}
+
+    @property
+    def steps(self) -> list[Table]:
+        """The post-processing, worked."""
+        return list(self.record.outcome.steps) if self.record.outcome else []
+
+    @property
+    def notes(self) -> list[str]:
+        """Remarks on the input, the compilation and the result."""
+        return [*self.record.notes, *(self.record.outcome.notes if self.record.outcome else [])]
+
+    @property
+    def counts(self) -> list[dict[str, int]]:
+        """One mapping per circuit."""
+        return [dict(circuit.counts) for circuit in self.record.circuits]
+
+    @property
+    def resources(self) -> list[dict[str, Any]]:
+        """The size of each circuit as executed."""
+        sizes = [circuit.resources for circuit in self.record.circuits]
+        return [size.model_dump(mode="json") for size in sizes if size is not None]
+
+    @property
+    def experiment(self) -> Experiment:
+        """The experiment, rebuilt from its stored parameters."""
+        return self.record.rebuild()
+
+    @property
+    def circuits(self) -> list[QuantumCircuit]:
+        """The circuits as built. In a loaded run their named gates are empty boxes."""
+        if len(self._built) == len(self.record.circuits) or self.path is None:
+            return list(self._built)
+        rounds = range(self.record.rounds)
+        return [c for round in rounds for c in folders.read_circuits(self.path, "built", round)]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what `--json` prints."""
+        record = self.record
+        return {
+            "experiment": record.experiment,
+            "parameters": record.parameters,
+            "backend": record.source.name,
+            "source": record.source.kind,
+            "noise": record.source.noise,
+            "shots": record.shots,
+            "seed": record.seed,
+            "status": self.status,
+            "summary": self.summary,
+            "answer": self.answer,
+            "evidence": self.evidence,
+            "steps": [table.model_dump(mode="json") for table in self.steps],
+            "notes": self.notes,
+            "counts": self.counts,
+            "mitigated": [circuit.mitigated for circuit in record.circuits],
+            "resources": self.resources,
+            "jobs": [job.model_dump(mode="json", exclude={"details"}) for job in record.jobs],
+            "path": None if self.path is None else str(self.path),
+        }
+
+    def figure_names(self) -> list[str]:
+        """Return the names that `figure` takes, the most telling first."""
+        from qtoolkit.report.figures import charts_of
+
+        return [*charts_of(self.record), *(["circuit"] if self.circuits else [])]
+
+    def figure(self, name: str | None = None) -> "Figure":
+        """Draw one figure, by default the most telling."""
+        from qtoolkit.report.drawing import draw_circuit
+        from qtoolkit.report.figures import charts_of, draw_chart
+
+        names = self.figure_names()
+        if not names:
+            raise InputError(f"This run has no figure. {self.summary}")
+        if name is not None and name not in names:
+            raise unknown_name("figure", name, names)
+        if name == "circuit":
+            return draw_circuit(self.circuits[0])
+        return draw_chart(charts_of(self.record)[name or names[0]], self.record)
+
+    def save_figures(self, folder: str | os.PathLike[str], format: str = "png") -> list[Path]:
+        """Write every figure into `folder`, as png, svg or pdf."""
+        from qtoolkit.report.style import figure_bytes
+
+        Path(folder).mkdir(parents=True, exist_ok=True)
+        files = [Path(folder, f"{name}.{format}") for name in self.figure_names()]
+        for file in files:
+            write_atomically(file, figure_bytes(self.figure(file.stem), format))
+        return files
+
+    def __repr__(self) -> str:
+        return f"<Run {self.record.experiment}, {self.status}: {self.summary}>"
+
+
+def load(path: str | os.PathLike[str]) -> Run:
+    """Open a stored run, given its folder or its `run.json`."""
+    return Run(folders.read(Path(path)), folders.folder_of(Path(path)))

@@ -1,0 +1,135 @@
+"""Runs experiments on a backend, and stores what they give."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from qtoolkit import catalogue
+from qtoolkit.api.result import Run
+from qtoolkit.errors import InputError
+from qtoolkit.model import Experiment
+from qtoolkit.runner.backend import Backend
+from qtoolkit.runner.backends import open_backend
+from qtoolkit.runner.settings import Settings
+from qtoolkit.runner.task import Task
+from qtoolkit.store.files import check_writable
+
+DEFAULT_FOLDER = Path("results")
+
+
+@dataclass(frozen=True)
+class Request:
+    """An experiment and how to run it."""
+
+    experiment: Experiment
+    settings: Settings
+    title: str | None = None
+
+
+def run(
+    experiment: Experiment | str,
+    *,
+    backend: Any = "local",
+    shots: int | None = None,
+    seed: int | None = None,
+    noise: str | Mapping[str, float] | None = None,
+    out: str | os.PathLike[str] | None = None,
+    title: str | None = None,
+    mitigate: bool = False,
+    decoupling: bool = False,
+    twirling: bool = False,
+    force: bool = False,
+    wait: bool = True,
+    instance: str | None = None,
+    service: Any = None,
+) -> Run:
+    """Run an experiment and decode its counts.
+
+    Args:
+        experiment: The experiment, or a name to run it with its defaults.
+        backend: `local`, `aer`, `fake_<device>`, `ibm`, `ibm_<device>` or a Qiskit backend.
+        shots: Shots per circuit. Each experiment has a default.
+        seed: Fixes every random choice. Without one, a seed is drawn and recorded.
+        noise: Noise for `local` and `aer`, like "depolarizing=0.01,readout=0.02".
+        out: The folder to save the run under. Hardware runs default to `results`.
+        title: A heading for reports.
+        mitigate: Also store counts corrected for readout error.
+        decoupling: Use dynamical decoupling on hardware.
+        twirling: Use Pauli twirling on hardware.
+        force: Submit even if the result would be noise or overrun the quota.
+        wait: Wait for hardware. Otherwise the run is pending until `fetch`.
+        instance: The IBM Quantum instance. A paid one is used only if named.
+        service: A `QiskitRuntimeService` to use in place of the saved account.
+    """
+    device = None if isinstance(backend, str) else backend
+    if device is not None and not hasattr(device, "target"):
+        raise InputError(f"{backend!r} is not a backend: give a name or a Qiskit backend object.")
+    options: dict[str, Any] = {
+        "backend": backend if device is None else device.name,
+        "shots": shots,
+        "seed": seed,
+        "noise": noise,
+        "mitigate": mitigate,
+        "decoupling": decoupling,
+        "twirling": twirling,
+        "force": force,
+        "wait": wait,
+        "instance": instance,
+    }
+    request = Request(as_experiment(experiment), Settings(**options), title)
+    return run_all([request], out=out, device=device, service=service)[0]
+
+
+def as_experiment(experiment: Experiment | str) -> Experiment:
+    """Accept an experiment's name in its place."""
+    if isinstance(experiment, str):
+        return catalogue.experiment(experiment)
+    if not isinstance(experiment, Experiment):
+        raise InputError(
+            f"A {type(experiment).__name__} is not an experiment: build one with "
+            'qtoolkit.experiment, such as qtoolkit.experiment("circuit", file=my_circuit).'
+        )
+    return experiment
+
+
+def run_all(
+    requests: Sequence[Request],
+    *,
+    out: str | os.PathLike[str] | None = None,
+    device: Any = None,
+    service: Any = None,
+) -> list[Run]:
+    """Run several experiments. Those that share a backend go to it together."""
+    groups: dict[Settings, tuple[Backend, list[Task]]] = {}
+    tasks = []
+    for request in requests:
+        shared = request.settings.model_copy(update={"shots": None, "seed": None})
+        if shared not in groups:
+            groups[shared] = open_backend(shared, device=device, service=service), []
+        backend, group = groups[shared]
+        root = None if out is None else Path(out)
+        if root is None and backend.source.kind == "hardware":
+            root = DEFAULT_FOLDER
+        if root is not None:
+            check_writable(root)
+        task = Task.start(request.experiment, request.settings, backend.source, root)
+        task.record.title = request.title
+        group.append(task)
+        tasks.append(task)
+    try:
+        for backend, group in groups.values():
+            backend.complete(group)
+    finally:
+        # Runs that finished before an error or an interruption still get their figures.
+        runs = [present(task) for task in tasks]
+    return runs
+
+
+def present(task: Task) -> Run:
+    """Return a task's run, and draw its figures if it is finished and stored."""
+    run = Run(task.record, task.folder, task.built)
+    if task.folder is not None and task.record.outcome is not None:
+        run.save_figures(task.folder)
+    return run

@@ -1,0 +1,39 @@
+"""Experiments by name. The catalogue is what the three families' `__init__.py` export."""
+
+from importlib import import_module
+from typing import Any
+
+from qtoolkit.errors import unknown_name
+from qtoolkit.inputs.validation import key_name
+from qtoolkit.model import Experiment
+
+FAMILIES = ("algorithms", "protocols", "codes")
+
+
+def family(name: str) -> dict[str, type[Experiment]]:
+    """Return the experiments of one family."""
+    exported = vars(import_module(f"qtoolkit.{name}")).values()
+    return {
+        item.name: item
+        for item in exported
+        if isinstance(item, type) and issubclass(item, Experiment)
+    }
+
+
+def experiments() -> dict[str, type[Experiment]]:
+    """Return every experiment."""
+    return {name: kind for group in FAMILIES for name, kind in family(group).items()}
+
+
+def find(name: str) -> type[Experiment]:
+    """Return the experiment class with this name, in any case."""
+    wanted = key_name(name).replace("_", "-").replace("–", "-")
+    for group in FAMILIES:
+        if found := family(group).get(wanted):
+            return found
+    raise unknown_name("experiment", name, experiments())
+
+
+def experiment(name: str, /, **parameters: Any) -> Experiment:
+    """Return the experiment with this name and these parameters."""
+    return find(name)(**parameters)

@@ -1,0 +1,100 @@
+"""Gives a command one flag for each parameter of the experiment that it names."""
+
+import inspect
+import os
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Annotated, Any, get_args, get_origin
+
+from cyclopts import Parameter
+
+if TYPE_CHECKING:
+    from pydantic.fields import FieldInfo
+
+    from qtoolkit.model import Experiment
+
+Command = Callable[..., int | None]
+
+
+def with_experiment_flags(command: Command, words: Sequence[str]) -> Command:
+    """Replace a command's keyword `parameters` by flags, which it then receives as a dict.
+
+    The experiment is the first of `words`. Values arrive as text, for the experiment to validate.
+    """
+    signature = inspect.signature(command)
+    if "parameters" not in signature.parameters:
+        return command
+    own = [item for item in signature.parameters.values() if item.name != "parameters"]
+    kind = _experiment_named(words[0]) if words else None
+    fields = kind.model_fields if kind else {}
+    flags = [_flag(name, field) for name, field in fields.items()]
+
+    def wrapper(*arguments: Any, **options: Any) -> int | None:
+        given = {name: options.pop(f"_{name}", None) for name in fields}
+        parameters = {name: value for name, value in given.items() if value is not None}
+        for name, value in parameters.items():
+            if isinstance(value, list) and len(value) == 1:
+                parameters[name] = value[0]
+        return command(*arguments, parameters=parameters, **options)
+
+    wrapper.__doc__ = command.__doc__ if kind is None else _help(kind, command)
+    wrapper.__signature__ = signature.replace(parameters=[*own, *flags])  # type: ignore[attr-defined]
+    wrapper.__annotations__ = {item.name: item.annotation for item in [*own, *flags]}
+    return wrapper
+
+
+def is_path(word: str) -> bool:
+    """Tell a file or a run's folder from an experiment's name."""
+    return any(mark in word for mark in "./\\")
+
+
+def _experiment_named(word: str) -> "type[Experiment] | None":
+    if word.startswith("-") or is_path(word):
+        return None
+    from qtoolkit import catalogue
+    from qtoolkit.errors import InputError
+
+    try:
+        return catalogue.find(word)
+    except InputError:
+        if os.path.exists(word) or set(word) <= set("0123456789abcdef") or word[0].isdigit():  # noqa: PTH110
+            return None
+        raise
+
+
+def _flag(name: str, field: "FieldInfo") -> inspect.Parameter:
+    from qtoolkit.inputs.validation import choices_of
+    from qtoolkit.report.reference import parameter_help
+
+    flag = name.replace("_", "-")
+    is_switch = field.annotation is bool
+    is_list = _holds_list(field.annotation) and not choices_of(field.annotation)
+    options = Parameter(
+        name=f"--{flag}",
+        help=parameter_help(field),
+        group="Experiment parameters",
+        negative=f"--no-{flag}" if is_switch else (),
+        consume_multiple=is_list or None,
+        json_list=False,
+        # A ket or a matrix may start with a minus sign.
+        allow_leading_hyphen=not (is_list or is_switch),
+    )
+    value: Any = bool if is_switch else list[str] if is_list else str
+    return inspect.Parameter(
+        f"_{name}",
+        inspect.Parameter.KEYWORD_ONLY,
+        default=None,
+        annotation=Annotated[value | None, options],
+    )
+
+
+def _holds_list(annotation: Any) -> bool:
+    return get_origin(annotation) in (tuple, list) or any(map(_holds_list, get_args(annotation)))
+
+
+def _help(kind: "type[Experiment]", command: Command) -> str:
+    from qtoolkit.report.reference import command_line
+
+    examples = [command_line(kind.name, example.parameters) for example in kind.examples]
+    _, heading, arguments = (inspect.getdoc(command) or "").partition("\n\nArgs:")
+    shown = "\n".join(f"    {line}" for line in examples if line)
+    return f"{kind.description()}\n\nTo try it, run\n\n{shown}{heading}{arguments}"

@@ -1,0 +1,60 @@
+"""Finds the commands, runs one, and turns errors into sentences and exit statuses."""
+
+import io
+import pkgutil
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from cyclopts import App, CycloptsError, Parameter
+
+import qtoolkit
+from qtoolkit.cli import commands
+from qtoolkit.cli.flags import with_experiment_flags
+from qtoolkit.cli.output import BAD_INPUT, FAILED, INTERRUPTED, print_error
+from qtoolkit.errors import InputError, QtoolkitError, unknown_name
+
+COMMANDS = {m.name.rstrip("_"): m.name for m in pkgutil.iter_modules(commands.__path__)}
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command line, and return its exit status."""
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    for stream in (sys.stdout, sys.stderr):
+        # A Windows pipe has a legacy code page, which lacks ⟩ and √.
+        if isinstance(stream, io.TextIOWrapper) and stream.encoding.lower() != "utf-8":
+            stream.reconfigure(encoding="utf-8")
+    try:
+        status = _app(words)(words, exit_on_error=False, print_error=False)
+    except (InputError, CycloptsError) as error:
+        print_error(str(error))
+        return BAD_INPUT
+    except QtoolkitError as error:
+        print_error(str(error))
+        return FAILED
+    except MemoryError:
+        print_error("The machine ran out of memory: choose a smaller problem or fewer shots.")
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        print_error("Interrupted. Finished and submitted runs are saved: see `qtoolkit runs`.")
+        return INTERRUPTED
+    return status or 0
+
+
+def _app(words: Sequence[str]) -> App:
+    app = App(
+        name="qtoolkit",
+        help="Build, run, decode and plot the experiments of a first course in quantum computing.",
+        version=lambda: qtoolkit.__version__,
+        default_parameter=Parameter(negative=()),
+        help_format="markdown",
+        result_action="return_value",
+        suppress_keyboard_interrupt=False,
+    )
+    asked = words[0] if words and not words[0].startswith("-") else None
+    if asked is not None and asked not in COMMANDS:
+        raise unknown_name("command", asked, COMMANDS)
+    for name in [asked] if asked else COMMANDS:
+        command = import_module(f"{commands.__name__}.{COMMANDS[name]}").command
+        app.command(with_experiment_flags(command, words[1:]), name=name)
+    return app

@@ -1,0 +1,1 @@
+"""Classical, stabilizer and CSS codes, and their experiments."""

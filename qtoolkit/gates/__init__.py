@@ -1,0 +1,1 @@
+"""Circuit parts: oracles, the Fourier transform and reversible arithmetic."""

@@ -1,0 +1,124 @@
+"""Replaces named gates by decompositions, and nested gates by the gates inside them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from qiskit import QuantumCircuit, QuantumRegister, transpile
+from qiskit.circuit import CircuitInstruction, Clbit, ControlFlowOp, Operation, Qubit
+from qiskit.transpiler import TranspilerError
+
+from qtoolkit.errors import InputError
+from qtoolkit.gates.named import NamedGate
+from qtoolkit.gates.stages import stage_of
+from qtoolkit.limits import MAX_NESTING, check_gates
+
+
+@dataclass(frozen=True)
+class Lowered:
+    """A circuit free of named gates and stage marks, and the form that each gate took."""
+
+    circuit: QuantumCircuit
+    forms: dict[str, str]
+
+
+def lower(circuit: QuantumCircuit, prefer: Sequence[str] = ()) -> Lowered:
+    """Give each named gate the first form in `prefer` that it offers, or else its default.
+
+    The gates share one workspace register, added after the circuit's qubits. Ordinary nested
+    gates stay nested, so a block that is used many times exists once.
+    """
+    lowering = _Lowering(prefer)
+    return Lowered(lowering.apply(circuit), lowering.forms)
+
+
+class _Lowering:
+    def __init__(self, prefer: Sequence[str]) -> None:
+        self.prefer = prefer
+        self.forms: dict[str, str] = {}
+        self.bodies: dict[NamedGate, QuantumCircuit] = {}
+
+    def apply(self, circuit: QuantumCircuit) -> QuantumCircuit:
+        named = [item.operation for item in circuit.data if _is_named(item)]
+        if not named and "stages" not in circuit.metadata:
+            return circuit
+        check_gates(sum(len(self.body(gate)) for gate in named), "This circuit")
+        spare = max((self.body(gate).num_qubits - gate.num_qubits for gate in named), default=0)
+        lowered = circuit.copy_empty_like()
+        if spare:
+            taken = {register.name for register in [*circuit.qregs, *circuit.cregs]}
+            name = next(n for i in range(len(taken) + 1) if (n := "anc" + "_" * i) not in taken)
+            lowered.add_register(QuantumRegister(spare, name))
+        workspace = lowered.qubits[circuit.num_qubits :]
+        for item in circuit.data:
+            if _is_named(item):
+                body = self.body(item.operation)
+                qubits = [*item.qubits, *workspace][: body.num_qubits]
+                lowered.compose(body, qubits, inplace=True, copy=False)
+            elif item.name != "barrier" or stage_of(circuit, item.operation) is None:
+                lowered._append(item)
+        return lowered
+
+    def body(self, gate: NamedGate) -> QuantumCircuit:
+        if gate not in self.bodies:
+            form = next((form for form in self.prefer if form in gate.forms), gate.forms[0])
+            self.forms[gate.name] = form
+            self.bodies[gate] = self.apply(gate.decomposition(form))
+        return self.bodies[gate]
+
+
+def _is_named(item: CircuitInstruction) -> bool:
+    return not item.is_standard_gate() and isinstance(item.operation, NamedGate)
+
+
+def flatten(circuit: QuantumCircuit, keep: Callable[[CircuitInstruction], bool]) -> QuantumCircuit:
+    """Expand every gate that `keep` rejects, inside branches too. Nothing is optimised."""
+    flat = circuit.copy_empty_like()
+    flat.global_phase = 0
+    _expand_into(flat, circuit, circuit.qubits, circuit.clbits, keep, 0)
+    return flat
+
+
+def _expand_into(
+    flat: QuantumCircuit,
+    circuit: QuantumCircuit,
+    qubits: Sequence[Qubit],
+    clbits: Sequence[Clbit],
+    keep: Callable[[CircuitInstruction], bool],
+    depth: int,
+) -> None:
+    if depth > MAX_NESTING:
+        raise InputError(f"Gates are nested more than {MAX_NESTING} deep: flatten the circuit.")
+    check_gates(len(flat) + len(circuit), "This circuit")
+    flat.global_phase += circuit.global_phase
+    wire = dict(zip([*circuit.qubits, *circuit.clbits], [*qubits, *clbits], strict=True))
+    for item in circuit.data:
+        if depth:
+            item = item.replace(
+                qubits=[wire[bit] for bit in item.qubits], clbits=[wire[bit] for bit in item.clbits]
+            )
+        if item.is_control_flow():
+            branching: ControlFlowOp = item.operation
+            blocks = [flatten(block, keep) for block in branching.blocks]
+            flat.append(branching.replace_blocks(blocks), item.qubits, item.clbits, copy=False)
+        elif item.name in ("measure", "reset", "barrier", "delay") or keep(item):
+            flat._append(item)
+        else:
+            body = definition_of(item.operation)
+            _expand_into(flat, body, item.qubits, item.clbits, keep, depth + 1)
+
+
+def definition_of(operation: Operation) -> QuantumCircuit:
+    """Return the circuit inside an operation, synthesising one where Qiskit must."""
+    definition = getattr(operation, "definition", None)
+    if definition is not None:
+        return definition
+    alone = QuantumCircuit(operation.num_qubits, operation.num_clbits)
+    alone.append(operation, alone.qubits, alone.clbits)
+    try:
+        return transpile(
+            alone, basis_gates=["u", "cx"], optimization_level=0, qubits_initially_zero=False
+        )
+    except TranspilerError:
+        raise InputError(
+            f"The gate {operation.name!r} has no definition, so it cannot run: define it."
+        ) from None

@@ -1,0 +1,134 @@
+"""The experiment: parameters that build circuits and decode their counts."""
+
+import inspect
+from abc import abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar, Self
+
+from qiskit import QuantumCircuit
+
+from qtoolkit.analysis.counts import Counts, Results
+from qtoolkit.analysis.outcome import Outcome
+from qtoolkit.errors import InputError
+from qtoolkit.inputs.validation import Validated
+
+
+@dataclass(frozen=True)
+class Example:
+    """Parameters and the answer that they give on an ideal backend.
+
+    Each example appears in the help and the reference, and runs as a test.
+
+    Attributes:
+        answer: Some keys of the answer. Floats are compared to within `tolerance`.
+    """
+
+    parameters: Mapping[str, Any]
+    answer: Mapping[str, Any] = field(default_factory=dict)
+    tolerance: float = 0.05
+
+
+class Experiment(Validated):
+    """A frozen set of parameters. `circuits` and `decode` are pure functions of their input.
+
+    The class docstring is the experiment's help, and the docstring under each field is that
+    parameter's help.
+
+    Attributes:
+        name: The name in commands and configs.
+        title: The name in figures and reports.
+        examples: At least one. The first supplies the problem when the user gives none.
+        problem_fields: Alternative ways to state the problem, of which at most one may be set.
+            With none set, counts can still be decoded, from their widths alone.
+    """
+
+    name: ClassVar[str]
+    title: ClassVar[str]
+    examples: ClassVar[Sequence[Example]]
+    problem_fields: ClassVar[Sequence[str]] = ()
+
+    @abstractmethod
+    def circuits(self, results: Results) -> list[QuantumCircuit]:
+        """Return the next batch of circuits, or none when the experiment is finished.
+
+        A circuit's `metadata` must be JSON, and returns as `Counts.metadata`.
+        """
+
+    @abstractmethod
+    def decode(self, results: Results) -> Outcome:
+        """Turn the counts of every batch into a verdict."""
+
+    def shots_per_circuit(self, requested: int | None) -> int:
+        """Return the shots to take, given what the user asked for."""
+        return 1024 if requested is None else requested
+
+    def model_post_init(self, context: Any, /) -> None:
+        given = self._problems_given()
+        if len(given) > 1:
+            raise InputError(f"Both {given[0]} and {given[1]} state the problem: give only one.")
+
+    @property
+    def has_problem(self) -> bool:
+        """Whether there is enough to build circuits."""
+        return not self.problem_fields or bool(self._problems_given())
+
+    def runnable(self) -> Self:
+        """Return this experiment, with the first example's problem if it has none."""
+        if self.has_problem:
+            return self
+        chosen = {name: getattr(self, name) for name in self.model_fields_set}
+        given = {name: value for name, value in chosen.items() if value is not None}
+        return type(self)(**{**self.examples[0].parameters, **given})
+
+    def circuit(self, seed: int = 0) -> QuantumCircuit:
+        """Return the first circuit, to draw or study."""
+        experiment = self.runnable()
+        batch = experiment.circuits(Results(seed=seed, shots=experiment.shots_per_circuit(None)))
+        if not batch:
+            raise InputError(
+                f"{self.title} needs no circuit for these parameters: run it to see why."
+            )
+        return batch[0]
+
+    def parameters(self) -> dict[str, Any]:
+        """Return the JSON that rebuilds this experiment. Files appear by their content."""
+        return self.model_dump(mode="json")
+
+    def adopt(self, imported: Results) -> Results:
+        """Give counts from elsewhere the registers and metadata of this experiment's circuits."""
+        if not self.has_problem:
+            return imported
+        adopted: list[Counts] = []
+        while len(adopted) < len(imported.counts):
+            batch = self.circuits(replace(imported, counts=tuple(adopted)))
+            rest = imported.counts[len(adopted) :]
+            if not 0 < len(batch) <= len(rest):
+                raise InputError(
+                    f"{self.title} has {len(adopted) + len(batch)} circuit(s) here, but there "
+                    f"are counts for {len(imported.counts)}: give one set per circuit, in order."
+                )
+            adopted += [_laid_on(*pair) for pair in zip(batch, rest, strict=False)]
+        return replace(imported, counts=tuple(adopted))
+
+    @classmethod
+    def description(cls) -> str:
+        """Return the help text, whose first line is a summary."""
+        return inspect.cleandoc(cls.__doc__ or "")
+
+    def _problems_given(self) -> list[str]:
+        return [name for name in self.problem_fields if getattr(self, name) is not None]
+
+
+def registers_of(circuit: QuantumCircuit) -> dict[str, int]:
+    """Return the width of each classical register, in the circuit's order."""
+    return {register.name: register.size for register in circuit.cregs}
+
+
+def _laid_on(circuit: QuantumCircuit, counts: Counts) -> Counts:
+    if counts.width != circuit.num_clbits:
+        raise InputError(
+            f"These counts have {counts.width} bits, but the circuit for these parameters "
+            f"measures {circuit.num_clbits}: check the parameters, or pick one register."
+        )
+    return counts.regrouped(registers_of(circuit), circuit.metadata)

@@ -1,0 +1,1 @@
+"""Teleportation, dense coding, Bell tests, games and key distribution."""

@@ -1,0 +1,90 @@
+"""Circuit diagrams, with named gates as the textbook's boxes."""
+
+import re
+from itertools import islice
+
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from qiskit import QuantumCircuit
+from qiskit.circuit import Gate
+
+from qtoolkit.report.style import INK, plain, styled
+from qtoolkit.store.circuits import outline
+
+MOST_GATES = 160
+MOST_QUBITS = 36
+_FOLD = 26
+_PLAIN_NAME = re.compile(r"[A-Za-z][A-Za-z0-9]*(_[A-Za-z0-9]+)*")
+
+
+def circuit_text(circuit: QuantumCircuit, width: int = 100) -> str:
+    """Return the diagram as text."""
+    part, omission = _excerpt(circuit, 10 * MOST_GATES, 3 * MOST_QUBITS)
+    return f"{part.draw('text', fold=width)}\n{omission}".rstrip()
+
+
+def draw_circuit(circuit: QuantumCircuit) -> Figure:
+    """Return the diagram as a figure. A large circuit is cut short, and says so."""
+    part, omission = _excerpt(circuit, MOST_GATES, MOST_QUBITS)
+    caption = f"Qubit 0, the least significant, is at the top. {omission}"
+    with styled():
+        figure = _diagram(part) if _is_safe_as_mathtext(part) else _monospaced(part)
+        figure.text(0.01, 0.005, plain(caption, int(15 * figure.get_figwidth())), size=8, c=INK)
+    return figure
+
+
+def _diagram(circuit: QuantumCircuit) -> Figure:
+    # Qiskit's drawer sizes the figure only if pyplot creates it.
+    import matplotlib.pyplot as plt
+
+    style = {"name": "bw", "margin": [2.0, 0.1, 0.1, 0.7]}
+    with plt.ioff():
+        figure: Figure = circuit.draw("mpl", style=style, fold=_FOLD, scale=0.75)
+    plt.close(figure)
+    FigureCanvasAgg(figure)
+    figure.subplots_adjust(left=0.01, right=0.99, top=0.99, bottom=0.01)
+    return figure
+
+
+def _monospaced(circuit: QuantumCircuit) -> Figure:
+    lines = str(circuit.draw("text", fold=120)).splitlines()
+    figure = Figure(figsize=(0.3 + 0.067 * max(60, *map(len, lines)), 0.6 + 0.134 * len(lines)))
+    text = plain("\n".join(lines))
+    figure.text(0.01, 0.99, text, family="monospace", size=8, va="top", linespacing=1.1)
+    return figure
+
+
+def _is_safe_as_mathtext(circuit: QuantumCircuit) -> bool:
+    """Qiskit's drawer sets names as mathematics, which a user's own names must not become."""
+    registers = [register.name for register in [*circuit.qregs, *circuit.cregs]]
+    labels = [item.label or item.name for item in circuit.data]
+    blocks = [b for item in circuit.data if item.is_control_flow() for b in item.operation.blocks]
+    return (
+        all(map(_PLAIN_NAME.fullmatch, registers))
+        and not any(set(label) & set("$\\") for label in labels)
+        and all(map(_is_safe_as_mathtext, blocks))
+    )
+
+
+def _excerpt(circuit: QuantumCircuit, gates: int, qubits: int) -> tuple[QuantumCircuit, str]:
+    if circuit.num_qubits > qubits:
+        return _first_wires(circuit, gates, qubits // 3)
+    if len(circuit) <= gates:
+        return outline(circuit), ""
+    part = circuit.copy_empty_like()
+    for item in islice(circuit.data, gates):
+        part._append(item)
+    return outline(part), f"Shown: the first {gates:,} of {len(circuit):,} operations."
+
+
+def _first_wires(circuit: QuantumCircuit, gates: int, qubits: int) -> tuple[QuantumCircuit, str]:
+    """Show a few wires. A gate that reaches beyond them appears as a box on those it touches."""
+    part = QuantumCircuit(qubits)
+    wires = {qubit: index for index, qubit in enumerate(circuit.qubits[:qubits])}
+    for item in circuit.data:
+        touched = [wires[qubit] for qubit in item.qubits if qubit in wires]
+        if touched and item.name != "barrier" and len(part) < gates:
+            whole = item.is_standard_gate() and len(touched) == len(item.qubits)
+            box = Gate("box", len(touched), [], label=item.label or item.name)
+            part.append(item.operation if whole else box, touched)
+    return part, f"Shown: {qubits} of {circuit.num_qubits:,} qubits, {len(part)} operations."

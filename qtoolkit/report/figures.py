@@ -1,0 +1,61 @@
+"""The figures of a run, made from its record alone."""
+
+from collections.abc import Sequence
+
+from matplotlib.figure import Figure
+
+from qtoolkit.analysis.charts import Chart, Histogram, Plot
+from qtoolkit.report.histogram import bars_of, draw_histogram
+from qtoolkit.report.plots import draw_pictures, draw_plot
+from qtoolkit.store.record import Record
+
+
+def charts_of(record: Record) -> dict[str, Chart]:
+    """Name a run's charts. Every run with counts has one called `histogram`."""
+    charts: list[Chart] = list(record.outcome.charts) if record.outcome else []
+    if record.circuits and not any(isinstance(chart, Histogram) for chart in charts):
+        charts.append(Histogram(title=f"Counts of the circuit “{record.circuits[0].name}”"))
+    named: dict[str, Chart] = {}
+    for chart in charts:
+        same = sum(earlier.kind == chart.kind for earlier in named.values())
+        named[f"{chart.kind}-{same + 1}" if same else chart.kind] = chart
+    return named
+
+
+def draw_chart(chart: Chart, record: Record) -> Figure:
+    """Draw one chart, captioned with the source of its counts."""
+    if isinstance(chart, Histogram):
+        series = bars_of(chart, record)
+        caption = f"{_source(record)} {series[0].shots:,} shots; error bars are 95% intervals."
+        return draw_histogram(chart, series, caption + _warning(record))
+    caption = _source(record)
+    if record.circuits:
+        caption += f" {record.shots:,} shots a circuit."
+    if isinstance(chart, Plot):
+        if any(series.low for series in chart.series):
+            caption += " Error bars are 95% intervals."
+        return draw_plot(chart, caption + _warning(record))
+    return draw_pictures(chart, caption)
+
+
+def draw_comparison(records: Sequence[Record]) -> Figure:
+    """Draw the same circuit's counts from several backends side by side."""
+    chart = next(c for c in charts_of(records[0]).values() if isinstance(c, Histogram))
+    # Adaptive runs may part ways after their first round, so only equal circuits are compared.
+    name = records[0].circuits[chart.circuit].name
+    if any([c.name for c in r.circuits[chart.circuit :][:1]] != [name] for r in records):
+        chart = Histogram(title=f"Counts of the circuit “{records[0].circuits[0].name}”")
+    series = [bars for r in records for bars in bars_of(chart, r, r.source.kind)]
+    sources = "; ".join(f"{record.provenance}: {record.status}" for record in records)
+    caption = f"Sources: {sources}. {records[0].shots:,} shots each; error bars are 95% intervals."
+    return draw_histogram(chart, series, caption)
+
+
+def _source(record: Record) -> str:
+    if not record.circuits:
+        return "Source: classical computation; no circuit was executed."
+    return f"Source: {record.provenance}."
+
+
+def _warning(record: Record) -> str:
+    return " The run is inconclusive." if record.status == "inconclusive" else ""

@@ -1,0 +1,86 @@
+"""Help, commands and the reference page, derived from each experiment's declaration."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic.fields import FieldInfo
+
+from qtoolkit import catalogue
+from qtoolkit.inputs.validation import choices_of
+from qtoolkit.model import Experiment
+
+_BARE = re.compile(r"[\w./=+:-]+")
+
+
+def parameter_help(field: FieldInfo) -> str:
+    """Return a parameter's description with its choices and its default."""
+    parts = [" ".join((field.description or "").split())]
+    if choices := choices_of(field.annotation):
+        parts.append(f"Choices: {', '.join(f'`{choice}`' for choice in choices)}.")
+    if not field.is_required() and (default := _words(field.default)):
+        parts.append(f"Default: `{' '.join(default)}`.")
+    return " ".join(parts)
+
+
+def command_line(name: str, options: Mapping[str, Any]) -> str | None:
+    """Return the `run` command for these options, or None if one cannot be typed as a flag.
+
+    >>> command_line("grover", {"marked": ["011", "110"], "expression": "a & b", "swaps": False})
+    'qtoolkit run grover --marked 011 110 --expression "a & b" --no-swaps'
+    """
+    words = ["qtoolkit", "run", name]
+    for key, value in options.items():
+        flag = key.replace("_", "-")
+        if isinstance(value, bool):
+            words.append(f"--{flag}" if value else f"--no-{flag}")
+        elif value is not None:
+            typed = _words(value)
+            # Double quotes work in every shell, but these characters are special inside them.
+            if not typed or any(set(word) & set('"$`\\!%\n') for word in typed):
+                return None
+            words += [f"--{flag}", *(w if _BARE.fullmatch(w) else f'"{w}"' for w in typed)]
+    return " ".join(words)
+
+
+def _words(value: Any) -> list[str]:
+    items = value if isinstance(value, list | tuple) else [value]
+    if not all(isinstance(item, str | int | float) for item in items):
+        return []
+    return [str(item).lower() if isinstance(item, bool) else str(item) for item in items]
+
+
+def reference_page() -> str:
+    """Return the Markdown reference of every experiment."""
+    lines = [
+        "# Experiments",
+        "",
+        "`qtoolkit list --markdown` writes this page. A parameter has the same name in Python, in",
+        "a config and, with hyphens, as a flag.",
+    ]
+    for group in catalogue.FAMILIES:
+        lines += ["", f"## {group.capitalize()}"]
+        for kind in catalogue.family(group).values():
+            lines += _entry(kind, group)
+    return "\n".join(lines) + "\n"
+
+
+def _entry(kind: type[Experiment], group: str) -> list[str]:
+    lines = ["", f"### {kind.name}", "", kind.description(), ""]
+    lines += [f"In Python: `qtoolkit.{group}.{kind.__name__}`.", ""]
+    if kind.model_fields:
+        lines += ["| Parameter | Meaning |", "|---|---|"]
+        for name, field in kind.model_fields.items():
+            meaning = parameter_help(field).replace("|", r"\|")
+            lines.append(f"| `{name}` | {meaning} |")
+        lines.append("")
+    lines.append("```text")
+    for example in kind.examples:
+        if command := command_line(kind.name, example.parameters):
+            answer = ", ".join(f"{key}: {_rounded(v)}" for key, v in example.answer.items())
+            lines.append(f"{command}  # {answer}" if answer else command)
+    return [*lines, "```"]
+
+
+def _rounded(value: Any) -> Any:
+    return f"{value:.4g}" if isinstance(value, float) else value

@@ -1,0 +1,72 @@
+"""The one look of every figure. Colours are Okabe and Ito's; shapes repeat what colours say."""
+
+import io
+import textwrap
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.figure import Figure
+
+from qtoolkit.errors import unknown_name
+
+COLOURS = ("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#555555")
+MARKERS = ("o", "s", "^", "D", "v", "P", "X")
+HATCHES = ("", "///", "...", "xxx", "\\\\\\", "++", "oo")
+DASHES = ("--", "-.", ":")
+PALE = "#9CCBEA"
+INK = "#1A1A1A"
+FORMATS = ("png", "svg", "pdf")
+
+_SETTINGS: dict[Any, Any] = {
+    "axes.axisbelow": True,
+    "axes.grid": True,
+    "axes.grid.axis": "y",
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 10,
+    "figure.titlesize": 12,
+    "figure.titleweight": "bold",
+    "font.size": 10,
+    "grid.color": "#E4E4E4",
+    "legend.fontsize": 9,
+    "legend.frameon": False,
+    "svg.hashsalt": "qtoolkit",
+    "text.usetex": False,
+}
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    """Apply the style without touching the user's own matplotlib settings."""
+    with mpl.rc_context(_SETTINGS), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from font")
+        yield
+
+
+def plain(text: str, width: int | None = None) -> str:
+    """Keep text as text, since matplotlib reads $...$ as mathematics."""
+    wrapped = textwrap.fill(text, width) if width else text
+    return wrapped.replace("$", r"\$")
+
+
+def new_figure(title: str, caption: str, height: float = 4.4) -> Figure:
+    """Return a figure with its title above and its caption below."""
+    figure = Figure(figsize=(8, height), layout="constrained")
+    figure.suptitle(plain(title, 76), x=0.01, ha="left")
+    figure.supxlabel(plain(caption, 128), x=0.01, ha="left", fontsize=8, color="#444444")
+    return figure
+
+
+def figure_bytes(figure: Figure, format: str) -> bytes:
+    """Render a figure. The same figure always gives the same bytes."""
+    if format not in FORMATS:
+        raise unknown_name("figure format", format, FORMATS)
+    undated: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+    buffer = io.BytesIO()
+    with styled():
+        figure.savefig(buffer, format=format, dpi=140, metadata=undated.get(format))
+    return buffer.getvalue()

@@ -1,0 +1,1 @@
+"""Compiles circuits for a target and executes them."""

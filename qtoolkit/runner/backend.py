@@ -1,0 +1,42 @@
+"""What the runner asks of a place that executes circuits."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+from qiskit import QuantumCircuit
+
+from qtoolkit.runner import progress
+from qtoolkit.runner.task import Execution, Task
+from qtoolkit.store.record import Source
+
+
+class Backend(ABC):
+    """Takes tasks as far as they can go."""
+
+    @property
+    @abstractmethod
+    def source(self) -> Source:
+        """Where this backend's counts come from."""
+
+    @abstractmethod
+    def complete(self, tasks: Sequence[Task]) -> None:
+        """Run every round of every task, leaving each finished, failed or pending."""
+
+
+class ImmediateBackend(Backend):
+    """A backend with no queue, which returns counts as soon as it has them."""
+
+    @abstractmethod
+    def execute(self, circuit: QuantumCircuit, shots: int, seed: int) -> Execution:
+        """Compile and sample one circuit, as an experiment built it."""
+
+    def complete(self, tasks: Sequence[Task]) -> None:
+        for task in tasks:
+            while circuits := task.next_circuits():
+                done = []
+                for position, circuit in enumerate(circuits):
+                    share = position / len(circuits) if len(circuits) > 1 else None
+                    progress.status(f"{task.experiment.title}: {circuit.name}", share)
+                    done.append(self.execute(circuit, task.record.shots, task.seed_for(position)))
+                task.add_round(circuits, done)
+            task.finish()

@@ -1,0 +1,30 @@
+"""Circuits as QPY, Qiskit's own format."""
+
+import io
+from collections.abc import Sequence
+
+from qiskit import QuantumCircuit, qpy
+from qiskit.circuit import Gate
+
+from qtoolkit.analysis.data import to_json
+from qtoolkit.gates.named import NamedGate
+
+MAX_STORED_GATES = 100_000
+
+
+def outline(circuit: QuantumCircuit) -> QuantumCircuit:
+    """Return the circuit with each named gate as an empty box, which is enough to draw it."""
+    boxed = circuit.copy_empty_like()
+    boxed.metadata = to_json(circuit.metadata)
+    for item in circuit.data:
+        if not item.is_standard_gate() and isinstance(gate := item.operation, NamedGate):
+            item = item.replace(operation=Gate(gate.name, gate.num_qubits, [], label=gate.label))
+        boxed._append(item)
+    return boxed
+
+
+def to_qpy(circuits: Sequence[QuantumCircuit]) -> bytes:
+    """Serialise circuits that hold no named gates."""
+    buffer = io.BytesIO()
+    qpy.dump(list(circuits), buffer)
+    return buffer.getvalue()

@@ -1,0 +1,1 @@
+"""From a unitary to two-level factors, CNOT and one-qubit gates, and Clifford+T."""

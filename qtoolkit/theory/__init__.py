@@ -1,0 +1,1 @@
+"""States, measurements, entanglement, and circuit traces and comparison."""
