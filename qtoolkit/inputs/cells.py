@@ -1,0 +1,178 @@
+"""Splits a typed or saved table of numbers into cells, and sets its headings aside."""
+
+import csv
+import re
+from dataclasses import dataclass
+
+from qtoolkit.errors import InputError, shorten
+from qtoolkit.inputs.expressions import is_ket_label
+from qtoolkit.inputs.scalars import parse_scalar, with_decimal_points
+
+MAX_CELLS = 2**17
+
+_CALL = re.compile(r"(?:(?:np|numpy|sympy)\.)?(?:array|matrix|operator|statevector)\s*\(", re.I)
+_LATEX = re.compile(r"\\(begin|end)\{[pb]?matrix\}")
+_NAMED = re.compile(r"\A[^=\n,;\[]{1,20}=")
+_HEADING = re.compile(r"[^\W\d_]|[|#\ufffd]")
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Rows of numbers that are still text.
+
+    Attributes:
+        places: Where each row is, like "line 3", for messages.
+        factor: What multiplies the whole table, as 1/√2 does in 1/√2 [[1, 1], [1, -1]].
+    """
+
+    rows: list[list[str]]
+    places: list[str]
+    factor: str = "1"
+    heading: tuple[str, ...] = ()
+
+
+def without_comments(text: str) -> str:
+    """Blank each comment, and drop a leading name like `U =`. Line numbers stay."""
+    text = re.sub(r"(?m)(?:^(?:%|//|sep=)|#(?![,;\t])).*", "", text)
+    body = text.lstrip()
+    return text[: len(text) - len(body)] + _NAMED.sub("", body)
+
+
+def split_cells(text: str) -> Cells:
+    """Read nested brackets, MATLAB's or LaTeX's notation, or lines with any usual separator.
+
+    >>> split_cells("[1 0; 0 -i]").rows
+    [['1', '0'], ['0', '-i']]
+    >>> split_cells("a;b\\n0,6;0,8").rows
+    [['0.6', '0.8']]
+    """
+    text = without_comments(text)
+    if _LATEX.search(text):
+        text = _LATEX.sub(lambda m: "[" if m[1] == "begin" else "]", text.replace("\n", " "))
+        text = text.replace("\\\\", ";").replace("&", ",")
+    elif text.lstrip().startswith("{"):
+        text = text.translate(str.maketrans("{}[]", "[]()"))
+    if len(re.findall(r"[^\s,;]+", text)) > 3 * MAX_CELLS:
+        raise InputError(f"A table has over {MAX_CELLS:,} entries: save it as a .npy file.")
+    bracketed = re.search(r"\[\s*[^\W\d_]{2,}\s*\]", text) is None and "[" in text
+    return _bracketed(text) if bracketed else _lines(text)
+
+
+def _bracketed(text: str) -> Cells:
+    if text.count("[") != text.count("]") or text.rfind("]") < text.rfind("["):
+        raise InputError("The square brackets do not pair up: write rows like [[1, 0], [0, 1]].")
+    start, end = text.index("["), text.rindex("]")
+    before, body, after = text[:start].strip(), text[start : end + 1], text[end + 1 :]
+    if call := _CALL.search(before):
+        before, after = (
+            before[: call.start()],
+            after[after.rfind("))" if "dims" in after else ")") :],
+        )
+        after = after.lstrip(")")
+    elif before.endswith("(") and after.lstrip().startswith(")"):
+        before, after = before[:-1], after.lstrip()[1:]
+    before = before.rpartition("\n")[2].strip().rstrip("*·")
+    factor = f"({before + '1' * (before in ('', '-'))}){after.strip().rstrip(';')}"
+    if body.count("[") > 1:
+        lines = re.findall(r"\[([^\[\]]*)\]", body)
+        if stray := re.sub(r"\[[^\[\]]*\]|[\[\]\s,;]", "", body):
+            raise InputError(f"{shorten(stray)!r} is outside every row: check the brackets.")
+        if re.search(r"\[\s*\[\s*\[", body):
+            raise InputError("The brackets are three deep: write rows like [[1, 0], [0, 1]].")
+    else:
+        lines = re.split(r";|\n", re.sub(r",[ \t]*\n", ",", body[1:-1]))
+    rows = [_trimmed(_split(line, "," if "," in line else " ")) for line in lines if line.strip()]
+    return Cells(rows, [f"row {i + 1}" for i in range(len(rows))], factor)
+
+
+def _lines(text: str) -> Cells:
+    lines = {f"line {n}": line for n, line in enumerate(text.split("\n"), 1) if line.strip(" \t,;")}
+    if len(lines) == 1 and ";" in text and len(parts := text.strip().strip(";").split(";")) > 1:
+        widths = {len(_split(part, "," if "," in part else " ")) for part in parts}
+        decimals = all(re.fullmatch(r"-?0,[0-9]+", part.strip()) for part in parts)
+        if widths == {len(parts)} and not decimals:
+            lines = {f"row {i + 1}": part for i, part in enumerate(parts)}
+    separator = _separator([line.strip().rstrip(";") for line in lines.values()])
+    rows = {place: _trimmed(_split(line, separator)) for place, line in lines.items()}
+    rows = {place: row for place, row in rows.items() if not re.fullmatch("[-:=]*", "".join(row))}
+    while rows and not any(row[0] for row in rows.values()):
+        rows = {place: row[1:] for place, row in rows.items()}
+    heading: list[str] = []
+    for place in list(rows)[:-1][:20]:
+        if not _is_heading(rows[place]):
+            break
+        heading = rows.pop(place)
+    return Cells(list(rows.values()), list(rows), heading=tuple(heading))
+
+
+def _separator(lines: list[str]) -> str:
+    """Choose by the last lines, since a title above them may hold anything."""
+    last = [re.sub(r'"[^"]*"|\|[^|>⟩]*[>⟩]', "0", line) for line in lines[-2:]]
+    for mark in ";\t|":
+        if last and all(mark in line for line in last):
+            return mark
+    data = [line for line in lines if not re.search(r"[^\W\d_]{2}", line)] or lines
+    spaced = all(re.search(r"[0-9ij] +[-+]?[0-9]", line) for line in data)
+    if spaced and not any(re.search(r",(?![0-9])|,[0-9]+[,.]", line) for line in data):
+        return " "
+    return "," if any("," in line for line in last) else " "
+
+
+def _split(line: str, separator: str) -> list[str]:
+    if separator != " ":
+        try:
+            cells = next(
+                csv.reader([line.replace("\n", " ")], delimiter=separator, skipinitialspace=True)
+            )
+        except csv.Error:
+            raise InputError(f"{shorten(line)!r} is not a row of numbers: check it.") from None
+    else:
+        cells = _split_at_spaces(line)
+    return [with_decimal_points(cell.strip().strip("'\";").strip()) for cell in cells]
+
+
+def _split_at_spaces(line: str) -> list[str]:
+    """As in MATLAB, `1 -1` is two cells and `1 - i` is one. NumPy prints one as `1. +0.j`."""
+    words = line.split()
+    padded = all(
+        word.endswith("j") or after.endswith("j")
+        for word, after in zip(words, [*words[1:], ""], strict=False)
+    )
+    cells: list[str] = []
+    depth = 0
+    for word in words:
+        joins = bool(cells) and (
+            depth > 0
+            or cells[-1][-1] in "+-−*/^"
+            or word in ("+", "-", "−")
+            or word[0] in "*/^"
+            or (padded and word[0] in "+-" and "." in cells[-1] and cells[-1][-1] != "j")
+        )
+        cells.append(cells.pop() + word if joins else word)
+        depth += word.count("(") - word.count(")")
+    return cells
+
+
+def _trimmed(row: list[str]) -> list[str]:
+    while row and not row[-1]:
+        row.pop()
+    return row
+
+
+def is_label(cell: str) -> bool:
+    """Whether a cell is a name, such as `col 1` or |01⟩, and so no number."""
+    if not _HEADING.search(cell):
+        return not cell
+    try:
+        parse_scalar(cell[:200])
+    except InputError:
+        return True
+    return False
+
+
+def _is_heading(row: list[str]) -> bool:
+    """A heading is mostly names. A row label before numbers, or one typo, does not make one."""
+    named = [is_label(cell) for cell in row[:50] if cell]
+    if len(named) == 2 and is_ket_label(row[0].strip("|>⟩")):
+        return all(named)
+    return 2 * sum(named) > len(named)

@@ -1,0 +1,169 @@
+"""Matrices as students type or save them, and gates by name."""
+
+import re
+from dataclasses import replace
+from typing import Annotated, Any
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import BeforeValidator
+
+from qtoolkit.errors import InputError, shorten
+from qtoolkit.inputs.arrays import Parsed as Parsed
+from qtoolkit.inputs.arrays import (
+    content_of,
+    number_text,
+    qubits_in,
+    read_array,
+    without_first_column,
+)
+from qtoolkit.inputs.cells import Cells, is_label
+from qtoolkit.inputs.expressions import Array
+from qtoolkit.inputs.gate_names import named_matrix
+
+_EXACT = 1e-12
+_SINGLE_PRECISION = 2e-7
+
+
+def parse_matrix(value: Any) -> Parsed:
+    """Return a matrix of any shape, from whatever `parse_unitary` takes."""
+    return Parsed(_read(value)[0])
+
+
+def parse_unitary(value: Any, *, any_size: bool = False) -> Parsed:
+    """Return a unitary matrix. One that is unitary up to its typed rounding is made exact.
+
+    Args:
+        value: Rows as text, a gate such as `T`, `rz(pi/8)` or `H⊗H`, an array, a Qiskit gate or
+            operator, or a text, CSV, JSON or `.npy` file.
+        any_size: Also accept a size that is not a power of two, and so fits no circuit.
+
+    >>> hadamard = parse_unitary("0.707, 0.707; 0.707, -0.707")
+    >>> float(hadamard.value[0, 0].real.round(8)), len(hadamard.notes)
+    (0.70710678, 1)
+    """
+    matrix, last_place = _read(value)
+    rows, columns = matrix.shape
+    if rows != columns:
+        raise InputError(
+            f"This matrix is {rows} × {columns}, but a unitary is square: check for a missing "
+            "entry, and write rows like [[0, 1], [1, 0]]."
+        )
+    if not any_size:
+        qubits_in(rows, f"This matrix is {rows} × {rows}")
+    deviation = np.abs(matrix.conj().T @ matrix - np.eye(rows))
+    if deviation.max() <= _EXACT:
+        return Parsed(matrix)
+    if deviation.max() > 0.25 or np.any(deviation > _rounding_allowance(matrix, last_place)):
+        raise _not_unitary(matrix, float(deviation.max()))
+    left, _, right = np.linalg.svd(matrix)
+    nearest = left @ right
+    note = (
+        "The matrix is unitary only up to its rounding, so the nearest unitary is used: "
+        f"no entry moved by more than {np.abs(nearest - matrix).max():.2g}."
+    )
+    return Parsed(nearest, [note])
+
+
+def _rounding_allowance(matrix: Array, last_place: NDArray[Any]) -> NDArray[Any]:
+    """Bound each entry of U†U − I, had the entries of a true unitary been rounded like these."""
+    finest = last_place[last_place > 0].min() if last_place.any() else 0
+    unit = np.where(last_place > 0, last_place, finest)
+    # People cut digits off as often as they round, but not when they keep only one.
+    error = np.where(unit > 0.05, 0.5, 0.9) * unit + _SINGLE_PRECISION
+    error = error * np.where(matrix.imag * matrix.real != 0, np.sqrt(2), 1)
+    cross = np.abs(matrix).T @ error
+    return np.asarray(cross + cross.T + error.T @ error)
+
+
+def _not_unitary(matrix: Array, deviation: float) -> InputError:
+    gram = matrix.conj().T @ matrix
+    scale = gram[0, 0].real
+    remedy = "its columns must have length 1 and be orthogonal"
+    if scale > 0 and np.abs(gram - scale * np.eye(len(gram))).max() < 1e-9 * scale:
+        remedy = f"divide it by sqrt({scale:.6g})"
+    return InputError(
+        f"This matrix is not unitary: U†U differs from I by {deviation:.3g}, which is more than "
+        f"rounding explains, so {remedy}."
+    )
+
+
+def _read(value: Any) -> tuple[Array, NDArray[Any]]:
+    matrix = named_matrix(value) if isinstance(value, str) else None
+    if matrix is None:
+        content = content_of(value)
+        if isinstance(content, str):
+            matrix = named_matrix(content, required=True)
+        elif hasattr(content, "num_qubits"):
+            matrix = _qiskit_matrix(content)
+        if matrix is None:
+            return read_array(content, _unlabelled)
+    return matrix, np.zeros(matrix.shape)
+
+
+def _qiskit_matrix(operation: Any) -> Array:
+    from qiskit import QiskitError
+    from qiskit.quantum_info import Operator
+
+    if (operation.num_qubits or 0) > 10:
+        raise InputError(f"A matrix on {operation.num_qubits} qubits is too large: use up to 10.")
+    try:
+        return np.asarray(Operator(operation).data, complex)
+    except (QiskitError, TypeError):
+        raise InputError(
+            f"This {type(operation).__name__} has no matrix: give one made of gates alone, "
+            "with a value for each parameter."
+        ) from None
+
+
+def _unlabelled(cells: Cells) -> Cells:
+    """Drop the labels of columns and rows, which may look like numbers: 00, 01, 10, 11."""
+    rows = cells.rows
+    if len(rows) < 2 or cells.places[0].startswith("row"):
+        return cells
+    size, top, labels = len(rows) - 1, rows[0], [list(cells.heading)]
+    cornered = len(top) == size + 1 and is_label(top[0]) and not is_label(rows[1][0])
+    cornered = cornered or (len(top) == size + 1 and not top[0])
+    if size > 1 and (cornered or len(top) == size) and _counts_up(top[-size:]):
+        cells = replace(cells, rows=rows[1:], places=cells.places[1:])
+    side = [row[0] for row in cells.rows]
+    wide = len(cells.rows[0]) == len(side) + 1
+    if all(map(is_label, side)) or (wide and _counts_up(side)):
+        cells, labels = without_first_column(cells), [*labels, side]
+    for names in labels:
+        kets = [m[1] for name in names if (m := re.fullmatch(r"[|<⟨]([01]+)[|>⟩]", name))]
+        if kets != sorted(kets):
+            raise InputError(
+                f"The labels {shorten(', '.join(kets))} are out of order: list the rows and "
+                "columns as 00, 01, 10, 11."
+            )
+    return cells
+
+
+def _counts_up(labels: list[str]) -> bool:
+    numbers = [label.lstrip("0") for label in labels]
+    forms = ((0, "d"), (1, "d"), (0, "b"))
+    return any(
+        numbers == [format(start + i, base).lstrip("0") for i in range(len(labels))]
+        for start, base in forms
+    )
+
+
+def _as_text(value: Any) -> str:
+    """Keep what was typed. A file or an array becomes its rows, so that it can be stored."""
+    matrix = parse_unitary(value).value
+    if isinstance(value, str) and (named_matrix(value) is not None or content_of(value) is value):
+        return value.strip()
+    # The rows as they were saved keep the note about rounding, where they can be read back.
+    for rows in (_read(value)[0], matrix):
+        text = f"[{', '.join('[' + ', '.join(map(number_text, row)) + ']' for row in rows)}]"
+        try:
+            parse_unitary(text)
+        except InputError:
+            continue
+        return text
+    raise InputError(f"A {len(matrix)} × {len(matrix)} matrix is too large: use up to 8 qubits.")
+
+
+Unitary = Annotated[str, BeforeValidator(_as_text)]
+"""A field that holds text which `parse_unitary` accepts, and never a path."""
