@@ -1,0 +1,64 @@
+"""Controlled multiplication modulo N, the heart of Shor's algorithm."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from qiskit import QuantumCircuit
+from qiskit.circuit.library import UnitaryGate
+
+from qtoolkit.errors import InputError
+from qtoolkit.gates.arithmetic import controlled_multiplier
+from qtoolkit.gates.named import NamedGate
+from qtoolkit.gates.permutation import controlled_permutation
+
+_MATRIX_BITS = 6
+_TABLE_BITS = 9
+
+
+class ModularMultiplier(NamedGate):
+    """|1⟩|x⟩ → |1⟩|factor·x mod N⟩ for x < N, and |0⟩|x⟩ unchanged. The control is qubit 0.
+
+    The default form, `gates`, is reversible arithmetic of polynomial size. Small moduli also
+    offer `table`, synthesised from the whole multiplication table, and `native`, its matrix.
+    What happens to x ≥ N depends on the form.
+    """
+
+    def __init__(self, factor: int, modulus: int) -> None:
+        if modulus < 2 or math.gcd(factor, modulus) != 1:
+            raise InputError(
+                f"Multiplying by {factor} modulo {modulus} cannot be undone: choose a factor "
+                "that shares no divisor with a modulus of at least 2."
+            )
+        self.factor = factor % modulus
+        self.modulus = modulus
+        self.bits = modulus.bit_length()
+        super().__init__("multiplier", 1 + self.bits, [], label=f"×{self.factor} mod {modulus}")
+
+    @property
+    def forms(self) -> Sequence[str]:
+        limits = {"gates": self.bits, "native": _MATRIX_BITS, "table": _TABLE_BITS}
+        return [form for form, most in limits.items() if self.bits <= most]
+
+    def decomposition(self, form: str) -> QuantumCircuit:
+        if self.factor == 1:
+            return QuantumCircuit(self.num_qubits)
+        if form == "gates":
+            return controlled_multiplier(self.factor, self.modulus)
+        images = {x: self.factor * x % self.modulus for x in range(self.modulus)}
+        if form == "table":
+            return controlled_permutation(images, self.bits)
+        columns = np.arange(2**self.num_qubits)
+        columns[[2 * x + 1 for x in images]] = [2 * image + 1 for image in images.values()]
+        matrix = UnitaryGate(np.eye(len(columns))[:, columns], check_input=False)
+        circuit = QuantumCircuit(self.num_qubits)
+        circuit.append(matrix, circuit.qubits)
+        return circuit
+
+    def without_workspace(self) -> QuantumCircuit:
+        if "table" not in self.forms:
+            raise self._needs_workspace()
+        return self.decomposition("table")
+
+    def inverse(self, annotated: bool = False) -> "ModularMultiplier":
+        return ModularMultiplier(pow(self.factor, -1, self.modulus), self.modulus)

@@ -1,0 +1,174 @@
+"""Truth tables: typed in line, as a file, or from a Python function."""
+
+import inspect
+import json
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator
+
+from qtoolkit.errors import InputError, shorten
+from qtoolkit.inputs.delimited import Row, rows_of
+from qtoolkit.inputs.text import names_a_file, read_text
+from qtoolkit.inputs.validation import split_list
+from qtoolkit.limits import MAX_TABLE_BITS
+
+_TRUTH = {"true": "1", "false": "0", "t": "1", "f": "0"}
+_NUMBER = re.compile(r"[0-9]{1,64}")
+
+
+@dataclass(frozen=True)
+class TruthTable:
+    """The values f(0), f(1), ... of a function on `input_bits` bits."""
+
+    outputs: tuple[int, ...]
+    output_bits: int
+
+    def __post_init__(self) -> None:
+        rows = len(self.outputs)
+        if rows < 2 or rows & (rows - 1):
+            raise InputError(
+                f"This table has {rows} value(s), but a function of n bits has 2^n: "
+                "give 2, 4, 8, ... values."
+            )
+        _check_size(self.input_bits)
+
+    @property
+    def input_bits(self) -> int:
+        return len(self.outputs).bit_length() - 1
+
+    def words(self) -> tuple[str, ...]:
+        """Return the outputs as bit strings."""
+        return tuple(format(value, f"0{self.output_bits}b") for value in self.outputs)
+
+
+def tabulate(function: Callable[[int], int], input_bits: int) -> TruthTable:
+    """Return the table of a Python function that takes and returns non-negative integers.
+
+    >>> tabulate(lambda x: x % 3, 2).words()
+    ('00', '01', '10', '00')
+    """
+    _check_size(input_bits)
+    return _from_values([function(x) for x in range(2**input_bits)])
+
+
+def parse_table(value: Any) -> TruthTable:
+    """Read a table from its outputs in order, a mapping, a file, or a function of single bits.
+
+    >>> parse_table("0110").outputs, parse_table("10, 01").outputs
+    ((0, 1, 1, 0), (2, 1))
+    >>> parse_table(lambda a, b: a and not b).outputs
+    (0, 0, 1, 0)
+    """
+    if isinstance(value, TruthTable):
+        return value
+    if names_a_file(value):
+        return _from_text(read_text(value), Path(value).name)
+    if isinstance(value, str):
+        if "\n" in value.strip():
+            return _from_text(value, "the table")
+        words = split_list(value)
+        return _from_values(list(words[0]) if len(words) == 1 else words)
+    if isinstance(value, Mapping):
+        inputs = _numbers(list(value), "input")[0]
+        return _ordered(inputs, _from_values(list(value.values())), "the table")
+    if callable(value):
+        bits = len(inspect.signature(value).parameters)
+        return tabulate(lambda x: value(*map(int, format(x, f"0{bits}b"))), bits)
+    if isinstance(value, Iterable):
+        return _from_values(list(value))
+    raise InputError(
+        f"The table {shorten(repr(value))} is not text, so its leading zeros may be lost: "
+        'put it in quotes, like "0110".'
+    )
+
+
+def _check_size(input_bits: int) -> None:
+    if input_bits > MAX_TABLE_BITS:
+        raise InputError(
+            f"A table of {input_bits} input bits is over the limit of {MAX_TABLE_BITS}: "
+            "give an expression instead."
+        )
+
+
+def _tidy(value: Any) -> str:
+    word = str(value).strip().lower().removeprefix("0b").replace(" ", "")
+    return _TRUTH.get(word, re.sub(r"[.,]0+$", "", word))
+
+
+def _numbers(values: Sequence[Any], role: str) -> tuple[list[int], int]:
+    """Return values and their width. Text is binary unless some of it has a digit above 1."""
+    words = [_tidy(value) for value in values]
+    for value, word in zip(values, words, strict=True):
+        if not _NUMBER.fullmatch(word):
+            raise InputError(
+                f"The table's {role} {shorten(repr(value))} is not a bit string: use 0 and 1."
+            )
+    if all(isinstance(v, str) for v in values) and all(set(word) <= {"0", "1"} for word in words):
+        return [int(word, 2) for word in words], max(map(len, words), default=1)
+    numbers = [int(word) for word in words]
+    return numbers, max(1, max(numbers).bit_length())
+
+
+def _from_values(values: Sequence[Any]) -> TruthTable:
+    numbers, width = _numbers(values, "output")
+    return TruthTable(tuple(numbers), width)
+
+
+def _ordered(inputs: Sequence[int], unordered: TruthTable, name: str) -> TruthTable:
+    if missing := set(range(len(inputs))) - set(inputs):
+        raise InputError(
+            f"No row of {name} has the input {min(missing):0{unordered.input_bits}b}: "
+            "list every input once."
+        )
+    pairs = sorted(zip(inputs, unordered.outputs, strict=True))
+    return TruthTable(tuple(output for _, output in pairs), unordered.output_bits)
+
+
+def _from_text(text: str, name: str) -> TruthTable:
+    if text.lstrip().startswith(("[", "{")):
+        try:
+            return parse_table(json.loads(text))
+        except (json.JSONDecodeError, RecursionError) as error:
+            raise InputError(f"{name} is not valid JSON ({error}): correct it.") from None
+    rows = _data_rows(rows_of(text, name), name)
+    columns = len(rows[0].cells)
+    if len(rows) == 1:
+        return _from_values(list(rows[0].cells[0]) if columns == 1 else rows[0].cells)
+    last = _from_values([row.cells[-1] for row in rows])
+    if columns == 1:
+        return last
+    # With a column for each bit, the number of rows says where the inputs end.
+    one_bit_each = all(len(_tidy(cell)) == 1 for row in rows for cell in row.cells[:-1])
+    split = last.input_bits if columns > last.input_bits and one_bit_each else 1
+    if columns > 2 and not one_bit_each:
+        raise InputError(
+            f"{name} has {columns} columns: give an input and an output, or one bit each."
+        )
+    inputs = _numbers(["".join(map(_tidy, row.cells[:split])) for row in rows], "input")[0]
+    outputs = _from_values(["".join(map(_tidy, row.cells[split:])) for row in rows])
+    return _ordered(inputs, outputs, name)
+
+
+def _data_rows(rows: Sequence[Row], name: str) -> list[Row]:
+    """Skip the titles and headings. After them, every row must be numbers."""
+    data: list[Row] = []
+    for row in rows:
+        numeric = [bool(_NUMBER.fullmatch(_tidy(cell))) for cell in row.cells]
+        if all(numeric) and (not data or len(row.cells) == len(data[0].cells)):
+            data.append(row)
+        elif data or numeric[0]:
+            raise InputError(
+                f"Line {row.line} of {name} is not a row of the table "
+                f"({shorten(' '.join(row.cells))!r}): give each row the same columns of 0 and 1."
+            )
+    if not data:
+        raise InputError(f"{name} has no rows of 0 and 1: write rows like `010, 1`.")
+    return data
+
+
+Table = Annotated[tuple[str, ...], BeforeValidator(lambda value: parse_table(value).words())]
+"""A field that takes whatever `parse_table` does, and holds the outputs as bit strings."""
