@@ -3,14 +3,14 @@
 from qiskit import QuantumCircuit
 
 from qtoolkit.runner.backend import ImmediateBackend
-from qtoolkit.runner.engines import aer
+from qtoolkit.runner.engines import aer, choice
 from qtoolkit.runner.noise import Noise
 from qtoolkit.runner.task import Execution
 from qtoolkit.store.record import Source
 
 
 class LocalBackend(ImmediateBackend):
-    """Exact simulation on this machine, with the noise that the user asked for."""
+    """Exact simulation on this machine: always on Aer for `aer`, else on the fastest engine."""
 
     def __init__(self, name: str, noise: Noise) -> None:
         self.name = name
@@ -23,4 +23,5 @@ class LocalBackend(ImmediateBackend):
         return Source(kind="ideal simulation", name=self.name)
 
     def execute(self, circuit: QuantumCircuit, shots: int, seed: int) -> Execution:
-        return aer.execute(circuit, shots, seed, self.noise)
+        execute = aer.execute if self.name == "aer" else choice.execute
+        return execute(circuit, shots, seed, self.noise)

@@ -1,30 +1,58 @@
 """Measures the size of a compiled circuit."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from qiskit import QuantumCircuit
 
+from qtoolkit.runner.engines.steps import Step
 from qtoolkit.store.record import Resources
 
 
 def measure_resources(circuit: QuantumCircuit, engine: str, forms: Mapping[str, str]) -> Resources:
     """Count the qubits in use and the gates, those inside branches included."""
-    active = {
-        qubit
-        for item in circuit.data
-        if item.name not in ("barrier", "delay")
-        for qubit in item.qubits
-    }
     sizes = _gate_sizes(circuit)
     return Resources(
-        qubits=len(active),
+        qubits=active_qubits(circuit),
         depth=circuit.depth(lambda item: item.name not in ("barrier", "delay")),
         two_qubit_gates=sizes[2],
         larger_gates=sum(count for size, count in sizes.items() if size > 2),
         engine=engine,
         forms=dict(forms),
     )
+
+
+def measure_steps(
+    circuit: QuantumCircuit, steps: Sequence[Step], engine: str, forms: Mapping[str, str]
+) -> Resources:
+    """Count as `measure_resources` does, on the steps that nested gates expand to."""
+    first_clbit = circuit.num_qubits
+    levels = [0] * (first_clbit + circuit.num_clbits)
+    for kind, wires, data, when in steps:
+        if when or kind == "measure":
+            clbits = [bit for condition in when for bit in condition.clbits] or [data]
+            wires = (*wires, *(first_clbit + bit for bit in clbits))
+        level = 0
+        for wire in wires:
+            if levels[wire] > level:
+                level = levels[wire]
+        for wire in wires:
+            levels[wire] = level + 1
+    sizes = Counter(len(step.qubits) for step in steps)
+    return Resources(
+        qubits=sum(level > 0 for level in levels[:first_clbit]),
+        depth=max(levels, default=0),
+        two_qubit_gates=sizes[2],
+        larger_gates=sum(count for size, count in sizes.items() if size > 2),
+        engine=engine,
+        forms=dict(forms),
+    )
+
+
+def active_qubits(circuit: QuantumCircuit) -> int:
+    """Return how many qubits anything but a barrier or a delay acts on."""
+    acting = (item for item in circuit.data if item.name not in ("barrier", "delay"))
+    return len({qubit for item in acting for qubit in item.qubits})
 
 
 def _gate_sizes(circuit: QuantumCircuit) -> Counter[int]:

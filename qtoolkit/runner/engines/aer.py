@@ -1,81 +1,171 @@
 """Simulation with Qiskit Aer."""
 
+from collections import Counter
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.circuit import CircuitInstruction
-from qiskit.circuit.library import MCPhaseGate, MCXGate, UnitaryGate
+from qiskit.circuit.library import DiagonalGate, Initialize, MCPhaseGate, MCXGate, UnitaryGate
 from qiskit_aer import AerSimulator
 
 from qtoolkit.analysis.counts import Counts
 from qtoolkit.errors import InputError, RunError
-from qtoolkit.gates.lowering import flatten, lower
-from qtoolkit.limits import memory_budget
-from qtoolkit.model import registers_of
+from qtoolkit.gates.deferral import is_dynamic
+from qtoolkit.gates.lowering import definition_of, flatten, lower
+from qtoolkit.gates.pauli_noise import SAMPLED, SAMPLED_GATE
+from qtoolkit.limits import MAX_NESTING, memory_budget
+from qtoolkit.runner import progress
+from qtoolkit.runner.engines import aer_costs
+from qtoolkit.runner.engines.aer_channels import with_aer_channels
 from qtoolkit.runner.engines.aer_noise import noise_model
+from qtoolkit.runner.engines.tally import Tally, check_outcomes
 from qtoolkit.runner.noise import Noise
-from qtoolkit.runner.resources import measure_resources
+from qtoolkit.runner.resources import active_qubits, measure_resources
 from qtoolkit.runner.task import Execution
 
 CLIFFORD_GATES = frozenset("id x y z h s sdg sx sxdg cx cy cz swap".split())  # noqa: SIM905
 SMALL_GATES = CLIFFORD_GATES | {"t", "tdg", "p", "rx", "ry", "rz", "u", "cp"}
+NATIVE_GATES = SMALL_GATES | set(
+    "ccx ccz crx cry crz cswap csx cu cu1 cu3 mcx r rxx ryy rzx rzz u1 u2 u3".split()  # noqa: SIM905
+)
+_NATIVE_CLASSES = {
+    "diagonal": DiagonalGate,
+    "initialize": Initialize,
+    "mcphase": MCPhaseGate,
+    "mcx": MCXGate,
+    "unitary": UnitaryGate,
+}
+_WITHOUT_GATES = ("measure", "reset", "barrier", "delay", SAMPLED_GATE)
+
+MAX_BATCH_BITS = 2**26
+"""Aer keeps every shot of a run in memory, so many shots are taken in batches of this size."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A circuit in the forms that suit Aer, and what is known of it before it is expanded."""
+
+    circuit: QuantumCircuit
+    forms: dict[str, str]
+    qubits: int
+    clifford: bool
+
+    @property
+    def fits(self) -> bool:
+        return self.clifford or self.qubits <= most_qubits()
+
+
+def plan(circuit: QuantumCircuit, noise: Noise) -> Plan:
+    """Choose the narrowest forms. Gate noise rules out matrices, which have no gates to strike."""
+    prefer = (SAMPLED, "table") if noise.on_gates else (SAMPLED, "native", "table")
+    lowered = lower(circuit, prefer)
+    clifford = not noise.damping and is_clifford(lowered.circuit)
+    return Plan(lowered.circuit, lowered.forms, active_qubits(lowered.circuit), clifford)
+
+
+def expand(chosen: Plan, noise: Noise) -> Plan:
+    """Expand the circuit into Aer's own gates, once it is known to fit."""
+    if not chosen.clifford:
+        check_memory(chosen.qubits)
+    return replace(
+        chosen, circuit=flatten(chosen.circuit, _is_small if noise.on_gates else _is_native)
+    )
 
 
 def execute(circuit: QuantumCircuit, shots: int, seed: int, noise: Noise) -> Execution:
     """Sample a circuit on Aer. Nothing is optimised, so every gate and noise site remains."""
-    lowered = lower(circuit, prefer=() if noise.on_gates else ("native", "table"))
-    flat = flatten(lowered.circuit, _is_small if noise.on_gates else _is_native)
+    return execute_expanded(expand(plan(circuit, noise), noise), shots, seed, noise)
+
+
+def execute_expanded(chosen: Plan, shots: int, seed: int, noise: Noise) -> Execution:
+    """Sample a circuit that `expand` returned."""
+    flat = chosen.circuit
     options: dict[str, Any] = {"noise_model": noise_model(noise, SMALL_GATES)} if noise else {}
-    clifford = _is_clifford(flat) and not noise.damping
-    if not clifford:
-        check_memory(flat.num_qubits)
-    counts, method = sample(flat, shots, seed, AerSimulator(**options))
-    return Execution(counts, measure_resources(flat, f"Aer {method}", lowered.forms), flat)
+    random_gates = noise.on_gates or SAMPLED_GATE in flat.count_ops()
+    dynamic = is_dynamic(flat)
+    # Aer samples a density matrix once when there are more shots than amplitudes.
+    as_density = shots > 2**chosen.qubits and 2 * chosen.qubits <= most_qubits()
+    batch = None
+    if dynamic or (random_gates and not as_density):
+        one_shot = aer_costs.pass_seconds(chosen.qubits, len(flat), clifford=chosen.clifford)
+        worthwhile = max(2, 20 * len(flat) * aer_costs.SECONDS_TO_LOAD_A_GATE)
+        batch = max(16, int(worthwhile / one_shot))
+    simulator = AerSimulator(max_memory_mb=memory_budget() >> 20, **options)
+    counts, method = sample(with_aer_channels(flat), shots, seed, simulator, batch)
+    return Execution(counts, measure_resources(flat, f"Aer {method}", chosen.forms), flat)
 
 
 def sample(
-    circuit: QuantumCircuit, shots: int, seed: int, simulator: AerSimulator
+    circuit: QuantumCircuit,
+    shots: int,
+    seed: int,
+    simulator: AerSimulator,
+    batch: int | None = None,
 ) -> tuple[Counts, str]:
-    """Return the counts of a circuit of Aer's own gates, and the method that Aer used."""
-    keep_order = bool(circuit.metadata.get("keep_order"))
-    result = simulator.run(circuit, shots=shots, seed_simulator=seed, memory=keep_order).result()
-    if not result.success:
-        raise RunError(f"Aer could not simulate the circuit: {result.status}")
-    tallies = dict(result.get_counts())
-    order = None
-    if keep_order:
-        place = {hex(int(key.replace(" ", ""), 2)): index for index, key in enumerate(tallies)}
-        order = np.array([place[shot] for shot in result.data()["memory"]], dtype=np.int64)
-    method = result.results[0].metadata["method"].replace("_", " ")
-    return Counts(tallies, registers_of(circuit), order=order), method
+    """Return the counts of a circuit of Aer's own gates, and the method that Aer used.
+
+    Args:
+        batch: The most shots to take between reports of progress.
+    """
+    batch = min(batch or shots, MAX_BATCH_BITS // max(64, circuit.num_clbits))
+    tally = Tally(circuit, 0, np.random.default_rng(seed))
+    methods: Counter[str] = Counter()
+    for done in range(0, shots, batch):
+        if shots > batch:
+            progress.status(f"{circuit.name}: {done:,} of {shots:,} shots", done / shots)
+        taking = min(batch, shots - done)
+        # Aer seeds shot k with seed + k, so a batch continues where the last one stopped.
+        result = simulator.run(circuit, shots=taking, seed_simulator=seed + done).result()
+        if not result.success:
+            raise RunError(f"Aer could not simulate the circuit: {result.status}")
+        if "counts" in result.data():
+            tally.tallies.update(result.get_counts())
+        else:
+            tally.add(np.zeros((1, circuit.num_clbits), dtype=np.bool_), np.array([taking]), ())
+        check_outcomes(len(tally.tallies), circuit.num_clbits)
+        methods[result.results[0].metadata["method"].replace("_", " ")] += taking
+    return tally.counts(), methods.most_common(1)[0][0]
+
+
+def most_qubits() -> int:
+    """Return the width of the largest state vector that may be held."""
+    return (memory_budget() // 16).bit_length() - 1
 
 
 def check_memory(qubits: int) -> None:
     """Refuse a state vector that would not fit."""
-    most = (memory_budget() // 16).bit_length() - 1
-    if qubits > most:
+    if qubits > most_qubits():
         raise InputError(
             f"This circuit has {qubits} qubits, and this machine's memory holds a state vector "
-            f"of {most}: choose a smaller problem."
+            f"of {most_qubits()}: choose a smaller problem."
         )
 
 
+def is_clifford(circuit: QuantumCircuit, depth: int = 0) -> bool:
+    """Whether the circuit expands to Clifford gates. It stops at the first that is not."""
+    for item in circuit.data:
+        if item.is_control_flow():
+            inner = item.operation.blocks
+        elif item.name in _WITHOUT_GATES or (_is_small(item) and item.name in CLIFFORD_GATES):
+            continue
+        elif _is_native(item) or depth > MAX_NESTING:
+            return False
+        else:
+            inner = [definition_of(item.operation)]
+        if not all(is_clifford(block, depth + 1) for block in inner):
+            return False
+    return True
+
+
 def _is_small(item: CircuitInstruction) -> bool:
-    return item.is_standard_gate() and item.name in SMALL_GATES
+    return item.name in SMALL_GATES if item.is_standard_gate() else item.name == SAMPLED_GATE
 
 
 def _is_native(item: CircuitInstruction) -> bool:
     if item.is_standard_gate():
-        return item.name in SMALL_GATES or item.name in ("ccx", "cswap", "mcx")
-    named_plainly = item.name in ("mcx", "mcphase", "unitary")
-    return named_plainly and isinstance(item.operation, MCXGate | MCPhaseGate | UnitaryGate)
-
-
-def _is_clifford(circuit: QuantumCircuit) -> bool:
-    return all(
-        all(map(_is_clifford, item.operation.blocks))
-        if item.is_control_flow()
-        else item.name in CLIFFORD_GATES or item.name in ("measure", "reset", "barrier", "delay")
-        for item in circuit.data
-    )
+        return item.name in NATIVE_GATES
+    if item.name in _NATIVE_CLASSES:
+        return isinstance(item.operation, _NATIVE_CLASSES[item.name])
+    return item.name in (SAMPLED_GATE, "store")

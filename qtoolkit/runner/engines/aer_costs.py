@@ -1,0 +1,21 @@
+"""Roughly how long Aer takes, to choose between engines and to size batches of shots.
+
+The seconds are nominal: they depend on the circuit alone, so every machine makes the same choice.
+"""
+
+SECONDS_TO_START = 2e-3
+SECONDS_TO_LOAD_A_GATE = 2e-5
+
+
+def pass_seconds(qubits: int, gates: int, *, clifford: bool = False) -> float:
+    """Return the time to apply every gate once."""
+    size = 8 * qubits if clifford else 2 ** min(qubits, 200)
+    return 1e-5 + gates * (3e-7 + 3e-10 * size)
+
+
+def run_seconds(
+    qubits: int, gates: int, shots: int, *, each_shot: bool, clifford: bool = False
+) -> float:
+    """Return the time of a whole run, with one pass for all shots or one for `each_shot`."""
+    simulating = pass_seconds(qubits, gates, clifford=clifford) * (shots if each_shot else 1)
+    return SECONDS_TO_START + gates * SECONDS_TO_LOAD_A_GATE + simulating + shots * 1e-6

@@ -1,0 +1,98 @@
+"""Exact rewritings with which the backend `local` saves Aer work."""
+
+from dataclasses import replace
+
+import numpy as np
+from qiskit import QuantumCircuit, transpile
+from qiskit_aer import AerSimulator
+
+from qtoolkit.errors import RunError
+from qtoolkit.gates.deferral import defer_measurements, is_dynamic
+from qtoolkit.gates.pauli_noise import SAMPLED_GATE
+from qtoolkit.runner.engines import aer, aer_costs
+from qtoolkit.runner.engines.tally import Tally
+from qtoolkit.runner.noise import Noise
+from qtoolkit.runner.resources import active_qubits, measure_resources
+from qtoolkit.runner.task import Execution
+
+MANY_SHOTS = 50_000
+MAX_DEFERRED_QUBITS = 25
+OPTIMISE_FROM_QUBITS = 16
+
+
+def execute(chosen: aer.Plan, shots: int, seed: int, noise: Noise) -> Execution:
+    """Sample a circuit on Aer. With gate noise, every gate stays as it is."""
+    chosen = aer.expand(chosen, noise)
+    if noise.on_gates or chosen.clifford or SAMPLED_GATE in chosen.circuit.count_ops():
+        return aer.execute_expanded(chosen, shots, seed, noise)
+    dynamic = is_dynamic(chosen.circuit)
+    # A misread bit must steer the branches that follow it, which deferring would undo.
+    deferred = _deferred(chosen, shots) if dynamic and not noise else None
+    if deferred is not None:
+        chosen, dynamic = deferred, False
+    if chosen.qubits >= OPTIMISE_FROM_QUBITS:
+        chosen = replace(chosen, circuit=_optimised(chosen.circuit))
+    if not dynamic and shots >= max(MANY_SHOTS, 2**chosen.qubits // 32) and _is_pure(chosen):
+        done = _from_probabilities(chosen, shots, seed, noise.readout)
+    else:
+        done = aer.execute_expanded(chosen, shots, seed, noise)
+    if deferred is None:
+        return done
+    engine = f"{done.resources.engine} with measurements deferred"
+    return replace(done, resources=done.resources.model_copy(update={"engine": engine}))
+
+
+def _deferred(chosen: aer.Plan, shots: int) -> aer.Plan | None:
+    """Return the circuit with its measurements last, if one wider pass beats a pass per shot."""
+    circuit = defer_measurements(chosen.circuit) if _is_pure(chosen) else None
+    if circuit is None or (qubits := active_qubits(circuit)) > max(
+        chosen.qubits, MAX_DEFERRED_QUBITS
+    ):
+        return None
+    once = aer_costs.run_seconds(qubits, len(circuit), shots, each_shot=False)
+    if qubits > aer.most_qubits() or once > aer_costs.run_seconds(
+        chosen.qubits, len(chosen.circuit), shots, each_shot=True
+    ):
+        return None
+    return aer.expand(replace(chosen, circuit=circuit, qubits=qubits), Noise())
+
+
+def _is_pure(chosen: aer.Plan) -> bool:
+    """Whether no instruction hides a reset."""
+    return "initialize" not in chosen.circuit.count_ops()
+
+
+def _optimised(circuit: QuantumCircuit) -> QuantumCircuit:
+    """Cancel and merge gates. Higher levels resynthesise pairs of qubits, which approximates."""
+    simulator = AerSimulator(method="statevector")
+    if circuit.num_qubits > simulator.num_qubits:
+        return circuit
+    return transpile(circuit, simulator, optimization_level=1, seed_transpiler=0)
+
+
+def _from_probabilities(chosen: aer.Plan, shots: int, seed: int, readout: float) -> Execution:
+    """Have Aer compute the distribution once, and draw all the shots from it together."""
+    circuit = chosen.circuit
+    unmeasured = circuit.copy_empty_like()
+    source = {}
+    for item in circuit.data:
+        if item.name == "measure":
+            source[circuit.find_bit(item.clbits[0]).index] = item.qubits[0]
+        elif item.name != "barrier":
+            unmeasured._append(item)
+    if not source:
+        return aer.execute_expanded(chosen, shots, seed, Noise())
+    unmeasured.save_probabilities(list(source.values()))
+    result = AerSimulator(method="statevector").run(unmeasured, shots=1).result()
+    if not result.success:
+        raise RunError(f"Aer could not simulate the circuit: {result.status}")
+    weights = np.asarray(result.data()["probabilities"])
+    tally = Tally(circuit, readout, np.random.default_rng(seed))
+    drawn = tally.rng.multinomial(shots, weights / weights.sum())
+    outcomes = np.flatnonzero(drawn)
+    clbits = np.zeros((len(outcomes), circuit.num_clbits), dtype=np.bool_)
+    for place, clbit in enumerate(source):
+        clbits[:, clbit] = outcomes >> place & 1
+    tally.add(clbits, drawn[outcomes], list(source))
+    resources = measure_resources(circuit, "Aer statevector", chosen.forms)
+    return Execution(tally.counts(), resources, circuit)

@@ -1,0 +1,114 @@
+"""Finds the fastest exact engine for a circuit."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from qiskit import QuantumCircuit
+
+from qtoolkit.errors import InputError
+from qtoolkit.gates.deferral import is_dynamic
+from qtoolkit.gates.lowering import Lowered, lower
+from qtoolkit.runner.engines import aer, aer_costs, aer_shortcuts, dense, sparse, stabilizer
+from qtoolkit.runner.engines.repeats import find_repetition
+from qtoolkit.runner.engines.steps import MAX_KEPT_STEPS, Step, Unsupported, read_steps
+from qtoolkit.runner.noise import Noise
+from qtoolkit.runner.resources import active_qubits, measure_steps
+from qtoolkit.runner.task import Execution
+
+TRIAL_SHARE = 0.05
+"""The part of Aer's time that the sparse engine may spend on a circuit before giving it up."""
+
+NEGLIGIBLE_SECONDS = 0.05
+
+_PERMUTATIONS = ("x", "cx", "ccx", "swap", "cswap", "mcx", "measure", "barrier")
+
+
+def execute(circuit: QuantumCircuit, shots: int, seed: int, noise: Noise) -> Execution:
+    """Sample a circuit. The record of its resources names the engine."""
+    if done := stabilizer.execute(circuit, shots, seed, noise):
+        return done
+    if noise.on_gates:
+        return aer.execute(circuit, shots, seed, noise)
+    repetition = find_repetition(circuit)
+    if repetition and (done := dense.execute(circuit, shots, seed, noise.readout, repetition)):
+        return done
+
+    trial = _SparseTrial(circuit, lower(circuit), shots, seed, noise.readout)
+    narrowest = active_qubits(circuit)
+    if done := trial.run(narrowest):
+        return done
+    if trial.workspace and (done := dense.execute(circuit, shots, seed, noise.readout)):
+        return done
+    plan = aer.plan(circuit, noise)
+    if plan.qubits > narrowest and not trial.limit and (done := trial.run(plan.qubits)):
+        return done
+    if trial.limit and not plan.fits:
+        raise InputError(
+            f"This circuit spreads over more than {trial.limit:,} basis states, and its "
+            f"{plan.qubits} qubits are more than the {aer.most_qubits()} that this machine's "
+            "memory holds as a state vector: choose a smaller problem."
+        )
+    return aer_shortcuts.execute(plan, shots, seed, noise)
+
+
+@dataclass
+class _SparseTrial:
+    """How sparse a circuit stays shows only by running it, so the engine gets a budget.
+
+    Attributes:
+        limit: The number of basis states that the circuit passed, if that stopped it.
+    """
+
+    circuit: QuantumCircuit
+    lowered: Lowered
+    shots: int
+    seed: int
+    readout: float
+    limit: int | None = None
+
+    @property
+    def workspace(self) -> int:
+        return int(self.lowered.circuit.num_qubits - self.circuit.num_qubits)
+
+    @cached_property
+    def steps(self) -> Sequence[Step]:
+        return read_steps(self.lowered.circuit)
+
+    def run(self, aer_qubits: int) -> Execution | None:
+        """Try for a part of the time that Aer would need on so many qubits."""
+        circuit = self.lowered.circuit
+        slow_steps = sum(n for name, n in circuit.count_ops().items() if name not in _PERMUTATIONS)
+        try:
+            # Without workspace Aer runs these very gates, so a long circuit need not be read.
+            if not self.workspace and slow_steps * sparse.SECONDS_PER_STEP > self._budget(
+                aer_qubits, len(circuit)
+            ):
+                return None
+            counts = sparse.sample(
+                circuit,
+                self.steps,
+                self.shots,
+                self.seed,
+                workspace=self.workspace,
+                readout=self.readout,
+                budget=self._budget(aer_qubits, len(self.steps)),
+            )
+        except (Unsupported, sparse.TooSlow):
+            return None
+        except sparse.TooManyStates as error:
+            (self.limit,) = error.args
+            return None
+        resources = measure_steps(circuit, self.steps, sparse.ENGINE, self.lowered.forms)
+        return Execution(counts, resources, circuit if len(self.steps) <= MAX_KEPT_STEPS else None)
+
+    def _budget(self, qubits: int, gates: int) -> float:
+        circuit = self.lowered.circuit
+        clifford = aer.is_clifford(circuit)
+        if not clifford and qubits > aer.most_qubits():
+            return float("inf")
+        each_shot = is_dynamic(circuit)
+        seconds = aer_costs.run_seconds(
+            qubits, gates, self.shots, each_shot=each_shot, clifford=clifford
+        )
+        return max(TRIAL_SHARE * seconds, min(seconds, NEGLIGIBLE_SECONDS))

@@ -1,0 +1,108 @@
+"""Many basis states at once, so that a Toffoli gate on all of them is one AND and one XOR."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qtoolkit.runner.engines.steps import Step
+
+
+@dataclass
+class Planes:
+    """A list of basis states. Bit j of `planes[q]` is the value of qubit q in state j."""
+
+    planes: list[int]
+    size: int
+
+    @classmethod
+    def counting(cls, qubits: int, workspace: int) -> Self:
+        """Return every state of `qubits` in numerical order, beside workspace in |0⟩."""
+        states = cls([0] * (qubits + workspace), 1)
+        for qubit in range(qubits):
+            states = states.doubled(qubit)
+        return states
+
+    @property
+    def full(self) -> int:
+        """The plane of a qubit that is 1 in every state."""
+        return (1 << self.size) - 1
+
+    def apply(self, steps: Iterable[Step]) -> Iterator[tuple[int, complex]]:
+        """Apply reversible steps, and yield each phase with the plane of the states it falls on."""
+        planes = self.planes
+        for kind, qubits, phases, _ in steps:
+            if phases:
+                for value, factor in phases:
+                    yield self.where(qubits, value), factor
+            if kind == "flip":
+                if len(qubits) == 2:
+                    planes[qubits[1]] ^= planes[qubits[0]]
+                elif len(qubits) == 3:
+                    planes[qubits[2]] ^= planes[qubits[0]] & planes[qubits[1]]
+                else:
+                    planes[qubits[-1]] ^= self.where(qubits[:-1])
+            elif kind == "swap":
+                *controls, first, second = qubits
+                differ = (planes[first] ^ planes[second]) & self.where(controls)
+                planes[first] ^= differ
+                planes[second] ^= differ
+
+    def where(self, qubits: Sequence[int], value: int = -1) -> int:
+        """Return the plane of the states in which `qubits` spell `value`, by default all ones."""
+        plane = self.full
+        for place, qubit in enumerate(qubits):
+            plane &= self.planes[qubit] if value >> place & 1 else ~self.planes[qubit]
+        return plane
+
+    def bits(self, plane: int) -> NDArray[np.bool_]:
+        """Return a plane as one Boolean for each state."""
+        packed = np.frombuffer(plane.to_bytes(-(-self.size // 8), "little"), dtype=np.uint8)
+        return np.unpackbits(packed, count=self.size, bitorder="little").view(np.bool_)
+
+    def values(self, qubits: Sequence[int]) -> NDArray[np.uint64]:
+        """Return the number that at most 64 qubits spell in each state."""
+        digits = np.zeros((self.size, 8), dtype=np.uint8)
+        for start in range(0, len(qubits), 8):
+            digit = np.zeros(self.size, dtype=np.uint8)
+            for qubit in reversed(qubits[start : start + 8]):
+                digit += digit
+                digit |= self.bits(self.planes[qubit])
+            digits[:, start // 8] = digit
+        return digits.view("<u8").ravel()
+
+    def take(self, states: NDArray[np.intp]) -> Self:
+        """Return the states at these positions."""
+        full, kept = self.full, (1 << len(states)) - 1
+        planes = [
+            plane & kept if plane in (0, full) else plane_of(self.bits(plane)[states])
+            for plane in self.planes
+        ]
+        return type(self)(planes, len(states))
+
+    def distinct(self) -> tuple[Self, NDArray[np.intp]]:
+        """Return the distinct states, and the place among them of each state here."""
+        full = self.full
+        varying = [qubit for qubit, plane in enumerate(self.planes) if plane not in (0, full)]
+        keys = self.values(varying[:64])
+        # Further qubits are folded in 32 at a time, beside the rank of the key so far.
+        for start in range(64, len(varying), 32):
+            ranks = np.unique(keys, return_inverse=True)[1].astype(np.uint64)
+            keys = ranks << np.uint64(32) | self.values(varying[start : start + 32])
+        unique, places = np.unique(keys, return_inverse=True)
+        examples = np.empty(len(unique), dtype=np.intp)
+        examples[places] = np.arange(self.size)
+        return self.take(examples), places
+
+    def doubled(self, qubit: int) -> Self:
+        """Return these states, in which `qubit` is 0, and then the same with it set."""
+        planes = [plane | plane << self.size for plane in self.planes]
+        planes[qubit] = self.full << self.size
+        return type(self)(planes, 2 * self.size)
+
+
+def plane_of(bits: NDArray[np.bool_]) -> int:
+    """Pack one Boolean for each state into a plane."""
+    return int.from_bytes(np.packbits(bits, bitorder="little").tobytes(), "little")

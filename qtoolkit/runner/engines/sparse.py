@@ -1,0 +1,132 @@
+"""A simulator that keeps only the occupied basis states.
+
+It applies every gate of the circuit, so it is fast exactly when few states are occupied at once,
+as in reversible arithmetic, or when shots take few different paths through the measurements.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from qiskit import QuantumCircuit
+
+from qtoolkit.analysis.counts import Counts
+from qtoolkit.limits import memory_budget
+from qtoolkit.runner import progress
+from qtoolkit.runner.engines.branches import Branches
+from qtoolkit.runner.engines.steps import Step, is_reversible, runs_of, split_final_measurements
+from qtoolkit.runner.engines.tally import Tally
+
+ENGINE = "sparse state vector"
+
+MAX_SHARED_AMPLITUDES = 2**21
+"""Past this, the branches are carried on in parts, one after another."""
+
+TRIAL_STATES = 2**20
+"""The limit for a circuit that has no reason to stay sparse, so that it is given up early."""
+
+SECONDS_PER_STEP = 6e-5
+SECONDS_PER_AMPLITUDE = 1e-8
+SECONDS_PER_STATE = 4e-8
+
+
+class TooSlow(Exception):
+    """The work has passed its budget."""
+
+
+class TooManyStates(Exception):
+    """The occupied states have passed their limit, which is the exception's argument."""
+
+
+def sample(
+    circuit: QuantumCircuit,
+    steps: Sequence[Step],
+    shots: int,
+    seed: int,
+    *,
+    workspace: int = 0,
+    readout: float = 0,
+    budget: float = math.inf,
+) -> Counts:
+    """Run `steps`, which are those of `circuit`.
+
+    Args:
+        workspace: How many of the qubits are the workspace of named gates.
+        readout: The chance that a measurement reports the wrong bit.
+        budget: When to raise `TooSlow`, in nominal seconds. They are counted from the work done
+            and not by a clock, so a seed gives the same counts however busy the machine is.
+    """
+    body, final = split_final_measurements(steps)
+    runs = list(runs_of(body))
+    limit = _state_limit(runs, circuit.num_qubits, workspace)
+    rng = np.random.default_rng(seed)
+    tally = Tally(circuit, readout, rng)
+    meter = _Meter(circuit.name, budget, shots * len(runs))
+    waiting = [(0, Branches.start(circuit.num_qubits, circuit.num_clbits, shots))]
+    while waiting:
+        position, branches = waiting.pop()
+        while position < len(runs):
+            held = branches.amplitudes.size + branches.clbits.size // 16
+            if held > MAX_SHARED_AMPLITUDES and len(branches.shots) > 1:
+                middle = len(branches.shots) // 2
+                waiting.append((position, branches.part(slice(middle, None))))
+                branches = branches.part(slice(middle))
+                continue
+            if branches.basis.size > limit:
+                raise TooManyStates(limit)
+            meter.charge(runs[position], branches)
+            taken = _advance(branches, runs[position : position + 2], readout, rng)
+            meter.done += taken * int(branches.shots.sum())
+            position += taken
+        branches.read_out(final, tally)
+    return tally.counts()
+
+
+def _advance(
+    branches: Branches, coming: Sequence[list[Step]], readout: float, rng: np.random.Generator
+) -> int:
+    """Apply the first of the coming runs, or a measurement with its reset. Return how many."""
+    step = coming[0][0]
+    if is_reversible(step):
+        branches.permute(coming[0])
+    elif step.kind in ("measure", "reset"):
+        both = step.kind == "measure" and coming[-1] == [Step("reset", step.qubits)]
+        branches.measure(step.qubits[0], step.data, both or step.kind == "reset", readout, rng)
+        return 1 + both
+    else:
+        branches.apply(step)
+    return 1
+
+
+def _state_limit(runs: Sequence[list[Step]], qubits: int, workspace: int) -> int:
+    """Allow all the memory if the state is sure to fit, or if resets keep it from growing."""
+    # One step can double the states, and it holds the old and new amplitudes and a sort's keys.
+    fitting = memory_budget() // (128 + qubits)
+    kinds = [run[0].kind for run in runs]
+    if "reset" in kinds or 2 ** min(kinds.count("mix"), qubits - workspace) <= fitting:
+        return fitting
+    return min(fitting, TRIAL_STATES)
+
+
+class _Meter:
+    def __init__(self, name: str, budget: float, total: int) -> None:
+        self.name = name
+        self.budget = budget
+        self.total = total
+        self.done = 0
+        self.spent = 0.0
+        self.next_report = 0.2
+
+    def charge(self, run: Sequence[Step], branches: Branches) -> None:
+        states, amplitudes = branches.basis.size, branches.amplitudes.size
+        self.spent += SECONDS_PER_STEP
+        if is_reversible(run[0]):
+            phases = sum(len(step.data) for step in run if step.data)
+            self.spent += len(run) * states * 2e-11 + phases * amplitudes * 3e-9
+        elif run[0].kind != "phase":
+            self.spent += amplitudes * SECONDS_PER_AMPLITUDE + states * SECONDS_PER_STATE
+        if self.spent > self.budget:
+            raise TooSlow
+        if self.spent > self.next_report:
+            self.next_report = self.spent + 0.1
+            progress.status(f"{self.name}: {states:,} basis states", self.done / self.total)

@@ -1,0 +1,75 @@
+"""Collects outcomes in memory that grows with how many differ, and not with the shots."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+from qiskit import QuantumCircuit
+
+from qtoolkit.analysis.counts import Counts
+from qtoolkit.errors import InputError
+from qtoolkit.limits import memory_budget
+from qtoolkit.model import registers_of
+
+Bits = NDArray[np.bool_]
+Shots = NDArray[np.int64]
+
+
+class Tally:
+    """The counts of one circuit, as its shots come in."""
+
+    def __init__(self, circuit: QuantumCircuit, readout: float, rng: np.random.Generator) -> None:
+        self.circuit = circuit
+        self.readout = readout
+        self.rng = rng
+        self.tallies: Counter[str] = Counter()
+
+    def add(self, clbits: Bits, shots: Shots, just_measured: Sequence[int]) -> None:
+        """Count each row of classical bits `shots` times, after readout error on the latest."""
+        for clbit in just_measured if self.readout else ():
+            _, clbits, shots = misread(clbits, shots, clbit, self.readout, self.rng)
+            check_outcomes(len(shots), self.circuit.num_clbits)
+        check_outcomes(len(self.tallies) + len(shots), self.circuit.num_clbits)
+        space = self.circuit.num_clbits
+        columns = [
+            column
+            for register in self.circuit.cregs
+            for column in (space, *(self.circuit.find_bit(bit).index for bit in register))
+        ][:0:-1]
+        characters = np.full((len(shots), space + 1), ord(" "), dtype=np.uint8)
+        characters[:, :space] = clbits + np.uint8(ord("0"))
+        keys = np.ascontiguousarray(characters[:, columns]).view(f"S{len(columns)}").ravel()
+        for key, count in zip(keys.tolist(), shots.tolist(), strict=True):
+            self.tallies[key.decode("ascii")] += count
+
+    def counts(self) -> Counts:
+        """Return the counts. Shots are independent, so every order of them is equally likely."""
+        order = None
+        if self.circuit.metadata.get("keep_order"):
+            order = np.repeat(np.arange(len(self.tallies)), list(self.tallies.values()))
+            self.rng.shuffle(order)
+        return Counts(dict(self.tallies), registers_of(self.circuit), order=order)
+
+
+def misread(
+    clbits: Bits, shots: Shots, clbit: int, readout: float, rng: np.random.Generator
+) -> tuple[NDArray[np.intp], Bits, Shots]:
+    """Flip one bit in a random part of each row's shots. Also return each new row's origin."""
+    if not readout:
+        return np.arange(len(shots)), clbits, shots
+    wrong = rng.binomial(shots, readout)
+    parts = np.stack([shots - wrong, wrong])
+    flipped, origins = np.nonzero(parts)
+    clbits = clbits[origins]
+    clbits[:, clbit] ^= flipped.astype(np.bool_)
+    return origins, clbits, parts[flipped, origins]
+
+
+def check_outcomes(outcomes: int, clbits: int) -> None:
+    """Refuse more distinct outcomes than a run can hold, with the copies that decoding makes."""
+    if outcomes > 10_000 and outcomes * (600 + 6 * clbits) > memory_budget():
+        raise InputError(
+            f"The shots give about {outcomes:,} different outcomes, which is more than this "
+            "machine's memory holds: take fewer shots."
+        )
