@@ -1,0 +1,1 @@
+"""Compiles circuits for a real device, predicts how they will do, and simulates them."""

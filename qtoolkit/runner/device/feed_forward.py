@@ -1,0 +1,118 @@
+"""Fits a circuit's branches, resets and idles to what a device can do."""
+
+from dataclasses import dataclass, field
+
+from qiskit import ClassicalRegister, QuantumCircuit
+from qiskit.circuit import CircuitInstruction, Delay, IfElseOp
+from qiskit.circuit.classical import expr
+from qiskit.transpiler.passes import UnrollForLoops
+from qiskit.utils import apply_prefix
+
+from qtoolkit.errors import InputError
+from qtoolkit.gates.deferral import defer_measurements
+from qtoolkit.runner.device.calibration import Device
+from qtoolkit.runner.device.corrections import Correction, correct_in_analysis
+
+MOST_CONDITION_BITS = 32
+_ARITHMETIC = ("ADD", "SUB", "MUL", "DIV")
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """A circuit that a device can run, and how it differs from the one that was built."""
+
+    circuit: QuantumCircuit
+    corrections: list[Correction] = field(default_factory=list)
+    note: str | None = None
+
+
+def fit(circuit: QuantumCircuit, device: Device) -> Fitted:
+    """Keep feed-forward where the device has it, and otherwise replace it."""
+    if "for_loop" in circuit.count_ops():
+        # Some snapshots advertise loops, but no IBM device runs them.
+        circuit = UnrollForLoops()(circuit)
+    lacking = _lacking(circuit, device)
+    if lacking is None:
+        return Fitted(_with_timed_idles(circuit, device))
+    cause = f"{device.name} cannot run {lacking}"
+    corrected = correct_in_analysis(circuit)
+    if corrected is not None and _lacking(corrected[0], device) is None:
+        note = f"{cause}, so Pauli corrections are applied to the measured bits instead."
+        return Fitted(_with_timed_idles(corrected[0], device), corrected[1], note)
+    plain, corrections = corrected or (circuit, [])
+    deferred = defer_measurements(plain)
+    if deferred is None:
+        raise InputError(
+            f"{cause}, and this circuit's measurements cannot be deferred: keep to plain `if` "
+            "blocks that hold only gates, or run it on the backend aer."
+        )
+    note = f"{cause}, so measurements are deferred to the end of the circuit."
+    if corrections:
+        note += " Pauli corrections are applied to the measured bits."
+    return Fitted(_with_timed_idles(deferred, device), corrections, note)
+
+
+def broadcasts(circuit: QuantumCircuit) -> int:
+    """Count the bits that branches read, of which a job may have only so many."""
+    return sum(len(item.clbits) for item in circuit.data if item.is_control_flow())
+
+
+def _lacking(circuit: QuantumCircuit, device: Device) -> str | None:
+    for item in circuit.data:
+        if item.is_control_flow() and (problem := _branch_problem(item, device)):
+            return problem
+    if "reset" in circuit.count_ops() and not device.has("reset"):
+        return "a reset"
+    return None
+
+
+def _branch_problem(item: CircuitInstruction, device: Device) -> str | None:
+    branch = item.operation
+    if not isinstance(branch, IfElseOp):
+        return "a loop or a switch"
+    if not device.has("if_else"):
+        return "feed-forward"
+    inside = [inner for block in branch.blocks for inner in block.data]
+    if any(inner.is_control_flow() or inner.name in ("measure", "reset") for inner in inside):
+        return "a measurement, a reset or a branch inside a branch"
+    if isinstance(branch.condition, tuple):
+        read = [branch.condition[0]]
+    elif _has_arithmetic(branch.condition):
+        return "arithmetic in a condition"
+    else:
+        read = [variable.var for variable in expr.iter_vars(branch.condition)]
+    if any(isinstance(r, ClassicalRegister) and r.size > MOST_CONDITION_BITS for r in read):
+        return f"a condition on more than {MOST_CONDITION_BITS} bits"
+    return None
+
+
+def _has_arithmetic(node: expr.Expr) -> bool:
+    if isinstance(node, expr.Binary):
+        return node.op.name in _ARITHMETIC or any(map(_has_arithmetic, (node.left, node.right)))
+    return isinstance(node, expr.Unary | expr.Cast) and _has_arithmetic(node.operand)
+
+
+def _with_timed_idles(circuit: QuantumCircuit, device: Device) -> QuantumCircuit:
+    """Write each `id` and delay in the device's ticks. Optimisation would delete an `id`."""
+    if not {"id", "delay"} & set(circuit.count_ops()):
+        return circuit
+    tick, timing = device.target.dt, device.target.timing_constraints()
+    step = max(timing.granularity, timing.pulse_alignment, timing.acquire_alignment)
+    timed = circuit.copy_empty_like()
+    for item in circuit.data:
+        if item.name not in ("id", "delay"):
+            timed._append(item)
+        elif not tick or not device.has("delay"):
+            timed.barrier(item.qubits)
+        else:
+            gate = item.operation
+            if item.name == "id":
+                ticks = device.duration("sx", [0]) / tick
+            elif gate.unit == "expr":
+                raise InputError("A delay has no fixed length: give it one, such as 10us.")
+            elif gate.unit == "dt":
+                ticks = gate.duration
+            else:
+                ticks = apply_prefix(gate.duration, gate.unit) / tick
+            timed.append(Delay(step * round(ticks / step)), item.qubits)
+    return timed

@@ -1,0 +1,108 @@
+"""From the bits that a device returns to counts, raw and corrected for readout error."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+from qiskit import QuantumCircuit
+
+from qtoolkit.analysis.counts import Counts, space_registers
+from qtoolkit.analysis.data import Data
+from qtoolkit.model import registers_of
+from qtoolkit.runner.device.corrections import Correction, bit_numbers
+from qtoolkit.runner.device.placement import Placed
+from qtoolkit.runner.task import Execution
+from qtoolkit.store.record import Resources
+
+Bits = NDArray[np.bool_]
+"""Shots × bits, numbered through the registers in order."""
+
+MOST_MITIGATED_OUTCOMES = 20_000
+
+
+class Readout(Data):
+    """What it takes to turn a compiled circuit's bits into an `Execution`, even days later.
+
+    Attributes:
+        misreads: P(read 1 | 0) and P(read 0 | 1) for each bit, when mitigation is asked for.
+    """
+
+    resources: Resources
+    corrections: list[Correction] = []
+    misreads: list[tuple[float, float]] | None = None
+    notes: list[str] = []
+
+    def execution(
+        self, built: QuantumCircuit, bits: Bits, executed: QuantumCircuit | None = None
+    ) -> Execution:
+        """Tally the bits of a circuit, given as its experiment built it."""
+        registers = registers_of(built)
+        ends = np.cumsum(list(registers.values()))[:-1]
+        split = dict(zip(registers, np.hsplit(self._corrected(bits), ends), strict=True))
+        counts = Counts.from_bits(split, keep_order=bool(built.metadata.get("keep_order")))
+        notes, mitigated = list(self.notes), None
+        if self.misreads is not None and len(counts) > MOST_MITIGATED_OUTCOMES:
+            notes.append(
+                f"Readout mitigation is left out for circuits with over "
+                f"{MOST_MITIGATED_OUTCOMES:,} distinct outcomes."
+            )
+        elif self.misreads is not None:
+            raw = mitigate(Counts.from_bits({"all": bits}), self.misreads)
+            shares: Counter[str] = Counter()
+            for row, share in zip(self._corrected(bits_of(list(raw))), raw.values(), strict=True):
+                key = "".join("01"[bit] for bit in row[::-1].tolist())
+                shares[space_registers(key, registers)] += share  # type: ignore[assignment]
+            mitigated = {key: float(shares[key]) for key in sorted(shares)}
+        return Execution(counts, self.resources, executed, mitigated, notes)
+
+    def _corrected(self, bits: Bits) -> Bits:
+        bits = bits.copy()
+        for correction in self.corrections:
+            read, values = map(list, zip(*correction.when, strict=True))
+            bits[:, correction.flip] ^= (bits[:, read] == values).all(axis=1)[:, None]
+        return bits
+
+
+def bits_of(keys: Sequence[str]) -> Bits:
+    """Return one row for each key of a counts mapping."""
+    digits = np.frombuffer("".join(keys).replace(" ", "").encode("ascii"), dtype=np.uint8)
+    bits: Bits = digits.reshape(len(keys), -1)[:, ::-1] == ord("1")
+    return bits
+
+
+def misreads_of(placed: Placed) -> list[tuple[float, float]]:
+    """Return the readout errors of each bit that mitigation can undo.
+
+    A bit that steered a branch has none, because its error has already acted on the qubits.
+    """
+    numbers = bit_numbers(placed.circuit)
+    misreads = dict.fromkeys(numbers, (0.0, 0.0))
+    for item in placed.circuit.data:
+        if item.name == "measure":
+            wire = placed.circuit.find_bit(item.qubits[0]).index
+            misreads[item.clbits[0]] = placed.device.misread(placed.physical[wire])
+        elif item.is_control_flow():
+            misreads |= dict.fromkeys(item.clbits, (0.0, 0.0))
+    return [misreads[bit] for bit in numbers]
+
+
+def mitigate(
+    counts: Mapping[str, int], misreads: Sequence[tuple[float, float]]
+) -> dict[str, float]:
+    """Undo readout error with M3, and return quasi-probabilities, which may be negative.
+
+    Args:
+        counts: Keyed without spaces.
+        misreads: P(read 1 | 0) and P(read 0 | 1) for each bit, from bit 0.
+    """
+    from mthree import M3Mitigation
+
+    # The matrix of a bit that is no better than a coin has no usable inverse.
+    usable = [(up, down) if up + down < 0.9 else (0.0, 0.0) for up, down in misreads]
+    mitigator = M3Mitigation()
+    mitigator.cals_from_matrices(
+        [np.array([[1 - up, down], [up, 1 - down]], dtype=np.float32) for up, down in usable]
+    )
+    shares = mitigator.apply_correction(dict(counts), list(range(len(usable))))
+    return {key: float(share) for key, share in shares.items()}

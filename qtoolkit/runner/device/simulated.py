@@ -1,0 +1,75 @@
+"""The backends `fake_<device>`: a device's layout and noise, on this machine."""
+
+from qiskit import QuantumCircuit
+
+from qtoolkit.errors import InputError
+from qtoolkit.runner.backend import ImmediateBackend
+from qtoolkit.runner.device.calibration import Device
+from qtoolkit.runner.device.compilation import Compiled, compile_for
+from qtoolkit.runner.device.simulation import simulate
+from qtoolkit.runner.settings import Settings
+from qtoolkit.runner.task import Execution
+from qtoolkit.store.record import Source
+
+_SLOW_WORK = 2e10
+"""Shots × two-qubit gates × amplitudes that take Aer some minutes."""
+
+NO_COHERENT_ERRORS = (
+    "Decoupling and twirling are applied on IBM hardware only: they act on coherent errors, "
+    "which a simulation from calibration data does not have."
+)
+
+
+class SimulatedDevice(ImmediateBackend):
+    """Compiles as for hardware, and simulates from the device's calibration data."""
+
+    def __init__(self, device: Device, settings: Settings, name: str | None = None) -> None:
+        self.device = device
+        self.settings = settings
+        self.name = name or device.name
+
+    @property
+    def source(self) -> Source:
+        if self.device.is_noisy:
+            return Source(kind="noisy simulation", name=self.name, noise="calibration data")
+        return Source(kind="ideal simulation", name=self.name)
+
+    def execute(self, circuit: QuantumCircuit, shots: int, seed: int) -> Execution:
+        compiled = compile_for(circuit, self.device, mitigate=self.settings.mitigate)
+        self._check_worthwhile(compiled, shots)
+        bits, methods = simulate(compiled.placed, shots, seed)
+        resources = compiled.readout.resources.model_copy(update={"engine": f"Aer {methods}"})
+        notes = [*compiled.readout.notes, *self._notes(compiled)]
+        readout = compiled.readout.model_copy(update={"resources": resources, "notes": notes})
+        return readout.execution(circuit, bits, compiled.placed.spanning_device())
+
+    def _check_worthwhile(self, compiled: Compiled, shots: int) -> None:
+        size = compiled.readout.resources
+        slow = shots * size.two_qubit_gates * 2 ** min(size.qubits, 16) > _SLOW_WORK
+        if slow and compiled.returns_noise and not self.settings.force:
+            raise InputError(
+                f"On {self.name} this circuit takes {size.two_qubit_gates:,} two-qubit gates on "
+                f"{size.qubits} qubits, so a long simulation would return noise: choose a smaller "
+                "problem, or add --force."
+            )
+
+    def _notes(self, compiled: Compiled) -> list[str]:
+        notes = []
+        if self.device.is_noisy and not self.device.decays:
+            notes.append(
+                f"{self.name} reports no gate times or no lifetimes, so the circuit cannot be "
+                "scheduled and idle qubits do not decay."
+            )
+        elif self.device.decays and compiled.placed.circuit.has_control_flow_op():
+            notes.append(
+                "Idle qubits decay during gates and measurements, but not while a branch is "
+                "decided: calibration data do not give that time."
+            )
+        if self.settings.decoupling or self.settings.twirling:
+            notes.append(NO_COHERENT_ERRORS)
+        if compiled.returns_noise:
+            notes.append(
+                f"A circuit is too long for {self.name}: its expected fidelity is below 1%, and "
+                "hardware would need --force."
+            )
+        return notes
