@@ -1,1 +1,3 @@
-"""Teleportation, dense coding, Bell tests, games and key distribution."""
+"""The protocols. Each line here puts an experiment in the catalogue."""
+
+from qtoolkit.protocols.teleportation import Teleportation as Teleportation
