@@ -8,7 +8,7 @@ from scipy.special import betainc, ndtri
 SIGNIFICANCE = 1e-3
 """A verdict is conclusive when noise would give such evidence less often than this."""
 
-READOUT_BIAS = 0.05
+READOUT_BIAS = 0.03
 """Noise may favour 0 or 1 on each bit by this much: P(0) lies in 1/2 ± READOUT_BIAS."""
 
 

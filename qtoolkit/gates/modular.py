@@ -33,7 +33,8 @@ class ModularMultiplier(NamedGate):
         self.factor = factor % modulus
         self.modulus = modulus
         self.bits = modulus.bit_length()
-        super().__init__("multiplier", 1 + self.bits, [], label=f"×{self.factor} mod {modulus}")
+        label = f"×{self.factor} mod {modulus}"
+        super().__init__("controlled_multiplier", 1 + self.bits, [], label=label)
 
     @property
     def forms(self) -> Sequence[str]:
