@@ -60,10 +60,15 @@ def prepare(circuit: QuantumCircuit, qubit: Qubit, direction: Direction) -> None
         circuit.append(gate, [qubit])
 
 
-def measure_along(circuit: QuantumCircuit, qubit: Qubit, bit: Clbit, direction: Direction) -> None:
-    """Measure so that the state along `direction` gives 0, and its opposite gives 1."""
+def unprepare(circuit: QuantumCircuit, qubit: Qubit, direction: Direction) -> None:
+    """Turn the state along `direction` into |0⟩, and its opposite into |1⟩."""
     for gate in reversed(_gates_to(direction)):
         circuit.append(gate.inverse(), [qubit])
+
+
+def measure_along(circuit: QuantumCircuit, qubit: Qubit, bit: Clbit, direction: Direction) -> None:
+    """Measure so that the state along `direction` gives 0, and its opposite gives 1."""
+    unprepare(circuit, qubit, direction)
     circuit.measure(qubit, bit)
 
 
@@ -98,4 +103,4 @@ def direction_of(state: str) -> Direction:
 
 def notes_on(*states: str) -> list[str]:
     """Return the remarks on these states, such as that one was normalised."""
-    return [note for state in states for note in parse_state(state).notes]
+    return list(dict.fromkeys(note for state in states for note in parse_state(state).notes))

@@ -222,7 +222,7 @@ class Teleportation(Protocol):
     def _without_fidelity(self, seen: dict[str, Any]) -> Outcome:
         return Outcome(
             status="inconclusive",
-            summary=f"Bob read 1 with probability {seen['bob_probabilities'][1]:.3f}, but one basis "
+            summary=f"Bob read 1 in {seen['bob_probabilities'][1]:.1%} of shots, but one basis "
             f"gives no fidelity: import the counts of all {len(self.batch())} circuits, in order.",
             answer={"fidelity": None, "average_fidelity": None, **seen},
             evidence=Evidence(test="None: Bob's qubit was measured in one basis only"),
