@@ -39,6 +39,9 @@ _NATIVE_CLASSES = {
 }
 _WITHOUT_GATES = ("measure", "reset", "barrier", "delay", SAMPLED_GATE)
 
+MIN_BRANCHING_QUBITS = 13
+"""From this width it pays for shots to share a state until their measurements differ."""
+
 MAX_BATCH_BITS = 2**26
 """Aer keeps every shot of a run in memory, so many shots are taken in batches of this size."""
 
@@ -92,6 +95,11 @@ def execute_expanded(chosen: Plan, shots: int, seed: int, noise: Noise) -> Execu
         one_shot = aer_costs.pass_seconds(chosen.qubits, len(flat), clifford=chosen.clifford)
         worthwhile = max(2, 20 * len(flat) * aer_costs.SECONDS_TO_LOAD_A_GATE)
         batch = max(16, int(worthwhile / one_shot))
+    if dynamic and not random_gates and not noise and chosen.qubits >= MIN_BRANCHING_QUBITS:
+        options["shot_branching_enable"] = True
+    if _has_loop(flat):
+        # In dropping what follows the last measurement, Aer would drop the end of a loop too.
+        options["enable_truncation"] = False
     simulator = AerSimulator(max_memory_mb=memory_budget() >> 20, **options)
     counts, method = sample(with_aer_channels(flat), shots, seed, simulator, batch)
     return Execution(counts, measure_resources(flat, f"Aer {method}", chosen.forms), flat)
@@ -157,6 +165,14 @@ def is_clifford(circuit: QuantumCircuit, depth: int = 0) -> bool:
         if not all(is_clifford(block, depth + 1) for block in inner):
             return False
     return True
+
+
+def _has_loop(circuit: QuantumCircuit) -> bool:
+    return circuit.has_control_flow_op() and any(
+        item.name == "while_loop" or any(map(_has_loop, item.operation.blocks))
+        for item in circuit.data
+        if item.is_control_flow()
+    )
 
 
 def _is_small(item: CircuitInstruction) -> bool:

@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 import numpy as np
-from qiskit import QuantumCircuit, transpile
+from qiskit import QuantumCircuit
+from qiskit.transpiler import PassManager, passes
 from qiskit_aer import AerSimulator
 
 from qtoolkit.errors import RunError
@@ -17,7 +18,7 @@ from qtoolkit.runner.task import Execution
 
 MANY_SHOTS = 50_000
 MAX_DEFERRED_QUBITS = 25
-OPTIMISE_FROM_QUBITS = 16
+OPTIMISE_FROM_SECONDS = 0.05
 
 
 def execute(chosen: aer.Plan, shots: int, seed: int, noise: Noise) -> Execution:
@@ -30,8 +31,9 @@ def execute(chosen: aer.Plan, shots: int, seed: int, noise: Noise) -> Execution:
     deferred = _deferred(chosen, shots) if dynamic and not noise else None
     if deferred is not None:
         chosen, dynamic = deferred, False
-    if chosen.qubits >= OPTIMISE_FROM_QUBITS:
-        chosen = replace(chosen, circuit=_optimised(chosen.circuit))
+    one_pass = aer_costs.pass_seconds(chosen.qubits, len(chosen.circuit))
+    if one_pass * (shots if dynamic else 1) > OPTIMISE_FROM_SECONDS:
+        chosen = replace(chosen, circuit=_optimised(chosen.circuit, dynamic))
     if not dynamic and shots >= max(MANY_SHOTS, 2**chosen.qubits // 32) and _is_pure(chosen):
         done = _from_probabilities(chosen, shots, seed, noise.readout)
     else:
@@ -62,12 +64,14 @@ def _is_pure(chosen: aer.Plan) -> bool:
     return "initialize" not in chosen.circuit.count_ops()
 
 
-def _optimised(circuit: QuantumCircuit) -> QuantumCircuit:
-    """Cancel and merge gates. Higher levels resynthesise pairs of qubits, which approximates."""
-    simulator = AerSimulator(method="statevector")
-    if circuit.num_qubits > simulator.num_qubits:
-        return circuit
-    return transpile(circuit, simulator, optimization_level=1, seed_transpiler=0)
+def _optimised(circuit: QuantumCircuit, dynamic: bool) -> QuantumCircuit:
+    """Cancel and merge gates. Unlike `transpile`, this approximates nothing and loads no plugin."""
+    merging = [passes.InverseCancellation(), passes.Optimize1qGatesDecomposition(["u", "p"])]
+    ending = [passes.OptimizeSwapBeforeMeasure(), passes.RemoveDiagonalGatesBeforeMeasure()]
+    manager = PassManager(merging if dynamic else merging + ending)
+    while len(shorter := manager.run(circuit)) < 0.95 * len(circuit):
+        circuit = shorter
+    return shorter
 
 
 def _from_probabilities(chosen: aer.Plan, shots: int, seed: int, readout: float) -> Execution:
@@ -88,7 +92,7 @@ def _from_probabilities(chosen: aer.Plan, shots: int, seed: int, readout: float)
         raise RunError(f"Aer could not simulate the circuit: {result.status}")
     weights = np.asarray(result.data()["probabilities"])
     tally = Tally(circuit, readout, np.random.default_rng(seed))
-    drawn = tally.rng.multinomial(shots, weights / weights.sum())
+    drawn = tally.draw(shots, weights)
     outcomes = np.flatnonzero(drawn)
     clbits = np.zeros((len(outcomes), circuit.num_clbits), dtype=np.bool_)
     for place, clbit in enumerate(source):

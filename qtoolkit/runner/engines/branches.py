@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from qtoolkit.runner.engines.planes import Planes
 from qtoolkit.runner.engines.steps import Condition, Step
-from qtoolkit.runner.engines.tally import Tally, misread
+from qtoolkit.runner.engines.tally import Tally, misread, normalised
 
 ROUNDING = 1e-28
 """A probability below this is what rounding leaves of amplitudes that cancel."""
@@ -79,7 +79,7 @@ class Branches:
         """Divide the shots of each branch between the two results, and collapse each part."""
         rest, halves = self._split(qubit)
         weights = probabilities(halves).sum(axis=1)
-        ones = rng.binomial(self.shots, weights[1] / weights.sum(axis=0))
+        ones = rng.binomial(self.shots, normalised(weights.T)[:, 1])
         shots = np.stack([self.shots - ones, ones])
         results, parents = np.nonzero(shots)
         self.shots, self.clbits = shots[results, parents], self.clbits[parents]
@@ -97,9 +97,7 @@ class Branches:
 
     def read_out(self, final: Sequence[Step], tally: Tally) -> None:
         """Make the last measurements, and count the shots."""
-        weights = probabilities(self.amplitudes).T
-        weights /= weights.sum(axis=1, keepdims=True)
-        drawn = tally.rng.multinomial(self.shots, weights)
+        drawn = tally.draw(self.shots, probabilities(self.amplitudes).T)
         parents, states = np.nonzero(drawn)
         clbits = self.clbits[parents]
         for step in final:

@@ -1,7 +1,6 @@
 """Applies steps to a full state vector, in which workspace qubits take no room."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import reduce
 from itertools import groupby
 
 import numpy as np
@@ -63,7 +62,9 @@ class Register:
         for low in range(0, self.qubits, FUSED_QUBITS):
             group = range(low, min(low + FUSED_QUBITS, self.qubits))
             if not layer.keys().isdisjoint(group):
-                matrix = reduce(np.kron, [layer.get(qubit, np.eye(2)) for qubit in reversed(group)])
+                matrix = np.eye(1, dtype=np.complex128)
+                for qubit in group:
+                    matrix = np.kron(layer.get(qubit, np.eye(2)), matrix).astype(np.complex128)
                 if low:
                     state = (matrix @ state.reshape(-1, len(matrix), 2**low)).ravel()
                 else:

@@ -25,6 +25,11 @@ class Tally:
         self.rng = rng
         self.tallies: Counter[str] = Counter()
 
+    def draw(self, shots: Shots | int, weights: NDArray[np.float64]) -> Shots:
+        """Share out shots in proportion to the weights along the last axis."""
+        drawn: Shots = self.rng.multinomial(shots, normalised(weights))
+        return drawn
+
     def add(self, clbits: Bits, shots: Shots, just_measured: Sequence[int]) -> None:
         """Count each row of classical bits `shots` times, after readout error on the latest."""
         for clbit in just_measured if self.readout else ():
@@ -50,6 +55,18 @@ class Tally:
             order = np.repeat(np.arange(len(self.tallies)), list(self.tallies.values()))
             self.rng.shuffle(order)
         return Counts(dict(self.tallies), registers_of(self.circuit), order=order)
+
+
+def normalised(weights: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Return probabilities along the last axis, without the last bits of rounding.
+
+    Those bits differ between processors and thread counts, and a sampler takes another path at
+    0.5 + 1e-16 than at 0.5. Without them a seed gives the same counts everywhere.
+    """
+    fractions, exponents = np.frexp(np.where(weights > 1e-20, weights, 0))
+    rounded: NDArray[np.float64] = np.ldexp(np.round(fractions * 2.0**36), exponents)
+    rounded /= rounded.sum(axis=-1, keepdims=True)
+    return rounded
 
 
 def misread(

@@ -105,7 +105,7 @@ def test_many_shots_are_drawn_from_the_probabilities_in_the_right_bit_order(foll
 
 
 def test_optimising_keeps_the_distribution(random_gate, follows, monkeypatch):
-    monkeypatch.setattr(aer_shortcuts, "OPTIMISE_FROM_QUBITS", 1)
+    monkeypatch.setattr(aer_shortcuts, "OPTIMISE_FROM_SECONDS", 0)
     rng = np.random.default_rng(3)
     circuit = QuantumCircuit(5)
     for _ in range(60):
@@ -122,3 +122,15 @@ def test_too_many_different_outcomes_are_refused(monkeypatch):
     circuit.measure_all()
     with pytest.raises(InputError, match="fewer shots"):
         shortcut(circuit, 10**6)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_optimised_shots_that_share_a_state_keep_the_distribution(
+    seed, random_dynamic_circuit, same_distribution, monkeypatch
+):
+    circuit = random_dynamic_circuit(seed)
+    plain = aer.execute(circuit, 1500, 2, Noise()).counts
+    monkeypatch.setattr(aer, "MIN_BRANCHING_QUBITS", 1)
+    monkeypatch.setattr(aer_shortcuts, "OPTIMISE_FROM_SECONDS", 0)
+    monkeypatch.setattr(aer_shortcuts, "defer_measurements", lambda circuit: None)
+    assert same_distribution(shortcut(circuit, 1500).counts, plain) > 1e-4
