@@ -95,6 +95,10 @@ class Experiment(Validated):
         """Return the JSON that rebuilds this experiment. Files appear by their content."""
         return self.model_dump(mode="json")
 
+    def measured_bits(self) -> int | None:
+        """Return the width of an outcome if the parameters fix it, to restore lost zeros."""
+        return None
+
     def adopt(self, imported: Results) -> Results:
         """Give counts from elsewhere the registers and metadata of this experiment's circuits."""
         if not self.has_problem:

@@ -86,10 +86,9 @@ class BernsteinVazirani(BooleanExperiment):
         return [kickback_circuit(oracle), bias_circuit(oracle)]
 
     def adopt(self, imported: Results) -> Results:
-        oracle = self.function()
         if len(imported.counts) == 2 and imported.counts[1].width != 1:
             raise InputError("The second set of counts is the bias, so it must have one bit.")
-        return one_register(imported, self.title, oracle.input_bits if oracle else None, 2)
+        return one_register(imported, self.title, self.measured_bits(), 2)
 
     def decode(self, results: Results) -> Outcome:
         counts = results.counts[0].of()

@@ -52,6 +52,10 @@ class BooleanExperiment(Experiment):
             return CircuitOracle(circuit, circuit.num_qubits - circuit.num_ancillas - 1, 1)
         return None
 
+    def measured_bits(self) -> int | None:
+        oracle = self.function()
+        return oracle.input_bits if oracle else None
+
 
 def kickback_circuit(oracle: Oracle) -> QuantumCircuit:
     """Prepare Σ (-1)^f(x) |x⟩ with one query, and measure it in the Hadamard basis."""

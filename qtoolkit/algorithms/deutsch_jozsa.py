@@ -61,8 +61,7 @@ class DeutschJozsa(BooleanExperiment):
         return [] if results.counts or oracle is None else [kickback_circuit(oracle)]
 
     def adopt(self, imported: Results) -> Results:
-        oracle = self.function()
-        return one_register(imported, self.title, oracle.input_bits if oracle else None)
+        return one_register(imported, self.title, self.measured_bits())
 
     def decode(self, results: Results) -> Outcome:
         counts = results.counts[0].of()

@@ -79,6 +79,9 @@ class ModularExperiment(Experiment):
     """A whole counting register, or one qubit that is measured and reused. `auto` recycles when
     the textbook's registers would pass 15 qubits."""
 
+    def measured_bits(self) -> int | None:
+        return self.counting_bits
+
 
 class OrderFinding(ModularExperiment):
     """Find the least r with base^r = 1 modulo N.

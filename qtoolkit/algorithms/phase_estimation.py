@@ -108,9 +108,11 @@ class PhaseEstimation(Experiment):
         circuit.name = "phase estimation"
         return [circuit]
 
+    def measured_bits(self) -> int | None:
+        return self.counting_bits if "bits" in self.model_fields_set else None
+
     def adopt(self, imported: Results) -> Results:
-        given = "bits" in self.model_fields_set
-        return one_register(imported, self.title, self.counting_bits if given else None)
+        return one_register(imported, self.title, self.measured_bits())
 
     def decode(self, results: Results) -> Outcome:
         counts = results.counts[0].of()

@@ -100,9 +100,12 @@ class Simon(Experiment):
         oracle = self.function()
         return [] if results.counts or oracle is None else [simon_circuit(oracle)]
 
-    def adopt(self, imported: Results) -> Results:
+    def measured_bits(self) -> int | None:
         oracle = self.function()
-        return one_register(imported, self.title, oracle.input_bits if oracle else None)
+        return oracle.input_bits if oracle else None
+
+    def adopt(self, imported: Results) -> Results:
+        return one_register(imported, self.title, self.measured_bits())
 
     def decode(self, results: Results) -> Outcome:
         counts = results.counts[0].of()

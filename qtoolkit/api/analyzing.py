@@ -8,8 +8,7 @@ from qtoolkit import catalogue
 from qtoolkit.analysis.counts import Results
 from qtoolkit.api.result import Run
 from qtoolkit.errors import InputError
-from qtoolkit.inputs.counts import import_counts
-from qtoolkit.inputs.text import names_a_file
+from qtoolkit.inputs.counts import Reading, import_counts
 from qtoolkit.model import Experiment
 from qtoolkit.store import folders
 from qtoolkit.store.files import check_writable
@@ -21,7 +20,7 @@ def analyze(
     counts: Any = None,
     *,
     shots: int | None = None,
-    register: str | None = None,
+    register: str | int | None = None,
     reverse_bits: bool = False,
     width: int | None = None,
     seed: int = 0,
@@ -47,17 +46,16 @@ def analyze(
         return _decode_again(experiment)
     if isinstance(experiment, str):
         experiment = catalogue.experiment(experiment, **known)
-    sets = import_counts(
-        counts, shots=shots, register=register, reverse_bits=reverse_bits, width=width
-    )
-    results = experiment.adopt(Results(sets, seed=seed, shots=sets[0].shots))
-    name = Path(counts).name if names_a_file(counts) else "counts given in Python"
+    reading = Reading(shots=shots, only_register=register, reverse_bits=reverse_bits, width=width)
+    imported = import_counts(counts, reading, experiment.measured_bits())
+    results = experiment.adopt(Results(imported.counts, seed=seed, shots=imported.counts[0].shots))
     record = Record(
         experiment=experiment.name,
         parameters=experiment.parameters(),
         seed=seed,
         shots=results.shots,
-        source=Source(kind="imported file", name=name),
+        source=Source(kind="imported file", name=imported.name),
+        notes=imported.notes,
         circuits=[
             CircuitRecord.of(each, name=f"imported {place}")
             for place, each in enumerate(results.counts)

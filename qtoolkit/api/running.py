@@ -2,11 +2,11 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from qtoolkit import catalogue
+from qtoolkit.api.requests import Request
 from qtoolkit.api.result import Run
 from qtoolkit.errors import InputError
 from qtoolkit.model import Experiment
@@ -17,15 +17,6 @@ from qtoolkit.runner.task import Task
 from qtoolkit.store.files import check_writable
 
 DEFAULT_FOLDER = Path("results")
-
-
-@dataclass(frozen=True)
-class Request:
-    """An experiment and how to run it."""
-
-    experiment: Experiment
-    settings: Settings
-    title: str | None = None
 
 
 def run(

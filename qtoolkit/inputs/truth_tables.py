@@ -79,7 +79,14 @@ def parse_table(value: Any) -> TruthTable:
         bits = len(inspect.signature(value).parameters)
         return tabulate(lambda x: value(*map(int, format(x, f"0{bits}b"))), bits)
     if isinstance(value, Iterable):
-        return _from_values(list(value))
+        values = list(value)
+        numbers = [str(item) for item in values if isinstance(item, int)]
+        if set("".join(numbers)) <= {"0", "1"} and any(len(number) > 1 for number in numbers):
+            raise InputError(
+                f"The table's value {max(numbers, key=len)} could be binary or decimal: "
+                'put bit strings in quotes, like "010".'
+            )
+        return _from_values(values)
     raise InputError(
         f"The table {shorten(repr(value))} is not text, so its leading zeros may be lost: "
         'put it in quotes, like "0110".'

@@ -1,0 +1,44 @@
+"""The circuits behind a command's target."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from qiskit import QuantumCircuit
+
+from qtoolkit import catalogue
+from qtoolkit.analysis.counts import Results
+from qtoolkit.errors import InputError
+from qtoolkit.inputs.circuits import read_circuit
+from qtoolkit.store import folders
+
+
+def circuit_for(
+    target: str, parameters: Mapping[str, Any], *, seed: int = 0, index: int = 0
+) -> QuantumCircuit:
+    """Return a circuit of an experiment's first round, of a stored run, or of a file."""
+    if folders.is_run(Path(target)):
+        circuits = _rebuilt(Path(target))
+    elif Path(target).suffix or Path(target).name != target:
+        circuits = [read_circuit(target)]
+    else:
+        experiment = catalogue.experiment(target, **parameters).runnable()
+        circuits = experiment.circuits(Results(seed=seed, shots=experiment.shots_per_circuit(None)))
+    if not circuits:
+        raise InputError("These parameters need no circuit: run them to see why.")
+    if not 0 <= index < len(circuits):
+        raise InputError(f"There is no circuit {index}: choose from 0 to {len(circuits) - 1}.")
+    return circuits[index]
+
+
+def _rebuilt(folder: Path) -> list[QuantumCircuit]:
+    """Replay the rounds, which gives named gates their decompositions back."""
+    record = folders.read(folder)
+    experiment, results = record.rebuild(), record.results()
+    circuits: list[QuantumCircuit] = []
+    for _ in range(max(1, record.rounds)):
+        so_far = results.counts[: len(circuits)]
+        circuits += experiment.circuits(
+            Results(so_far, record.seed, record.shots, results.noiseless)
+        )
+    return circuits

@@ -1,0 +1,102 @@
+"""What a command's target asks to be run: an experiment, a config, or a stored run."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from qtoolkit import catalogue
+from qtoolkit.errors import InputError, unknown_name
+from qtoolkit.inputs.config import find_config, read_document
+from qtoolkit.inputs.text import paths_relative_to
+from qtoolkit.inputs.validation import key_name
+from qtoolkit.model import Experiment
+from qtoolkit.runner.settings import Settings
+from qtoolkit.store import folders
+
+_SHARED_KEYS = (*Settings.model_fields, "title", "out", "run")
+
+
+@dataclass(frozen=True)
+class Request:
+    """An experiment and how to run it."""
+
+    experiment: Experiment
+    settings: Settings
+    title: str | None = None
+
+
+@dataclass(frozen=True)
+class Config:
+    """The runs of a config file, and where it wants them saved."""
+
+    title: str
+    requests: list[Request]
+    out: Path | None
+
+
+def is_config(target: str) -> bool:
+    """Tell a config from an experiment's name and from a stored run."""
+    return bool(Path(target).suffix) and not folders.is_run(Path(target))
+
+
+def requests_for(
+    target: str, parameters: Mapping[str, Any], options: Mapping[str, Any]
+) -> list[Request]:
+    """Return what to run. Each of `options` that is not None overrides the target's setting."""
+    chosen = {name: value for name, value in options.items() if value is not None}
+    if is_config(target):
+        return read_config(target, chosen).requests
+    if folders.is_run(Path(target)) or Path(target).name != target:
+        record = folders.read(Path(target))
+        # Repeating a run must not inherit its permission to spend.
+        kept = {k: v for k, v in record.settings.items() if k not in ("force", "instance")}
+        if "backend" in chosen:
+            kept = {key: value for key, value in kept.items() if key == "shots"}
+        settings = Settings(**{**kept, "seed": record.seed, **chosen})
+        return [Request(record.rebuild(), settings, record.title)]
+    return [Request(catalogue.experiment(target, **parameters), Settings(**chosen))]
+
+
+def read_config(path: str | Path, overrides: Mapping[str, Any]) -> Config:
+    """Read and check every run of a config. Its paths are relative to it."""
+    file = find_config(path)
+    shared = read_document(file)
+    if "vary" in shared:
+        raise InputError(f"{file.name} describes a sweep: use `qtoolkit sweep` on it.")
+    title, out = str(shared.pop("title", None) or file.stem), shared.pop("out", None)
+    if "experiment" in shared and "run" not in shared:
+        shared, runs = {}, [shared]
+    else:
+        for key in shared:
+            if key not in _SHARED_KEYS:
+                raise unknown_name(f"key in {file.name} called", key, [*_SHARED_KEYS, "experiment"])
+        runs = shared.pop("run", None) or []
+    runs = [runs] if isinstance(runs, dict) else runs
+    if not runs or not isinstance(runs, list) or not all(isinstance(run, dict) for run in runs):
+        raise InputError(f"{file.name} has no runs: add a [[run]] table with an `experiment`.")
+    requests = []
+    for number, run in enumerate(runs, 1):
+        try:
+            with paths_relative_to(file.parent):
+                requests.append(_request({**shared, **run, **overrides}))
+        except InputError as error:
+            raise InputError(f"In run {number} of {file.name}: {error}") from None
+    return Config(title, requests, None if out is None else file.parent / str(out))
+
+
+def _request(keys: dict[str, Any]) -> Request:
+    if "experiment" not in keys:
+        nearest = next((key for key in keys if key.startswith("exp")), None)
+        found = f", though there is {nearest!r}" if nearest and nearest != "expression" else ""
+        raise InputError(f'The key experiment is missing{found}: add one like experiment = "shor".')
+    kind = catalogue.find(str(keys.pop("experiment")))
+    title = keys.pop("title", None)
+    if isinstance(keys.get("parameters"), dict):
+        keys |= keys.pop("parameters")
+    given = {key_name(key): value for key, value in keys.items() if value is not None}
+    for key in given:
+        if key not in kind.model_fields and key not in Settings.model_fields:
+            raise unknown_name("key", key, [*kind.model_fields, *Settings.model_fields, "title"])
+    settings = {key: given.pop(key) for key in Settings.model_fields if key in given}
+    return Request(kind(**given), Settings(**settings), None if title is None else str(title))

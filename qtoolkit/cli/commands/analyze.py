@@ -1,0 +1,57 @@
+"""`qtoolkit analyze`."""
+
+from pathlib import Path
+from typing import Any
+
+from qtoolkit.cli.output import print_runs
+from qtoolkit.errors import InputError
+
+
+def command(
+    target: str,
+    /,
+    *,
+    counts: str | None = None,
+    shots: int | None = None,
+    register: str | None = None,
+    reverse_bits: bool = False,
+    width: int | None = None,
+    seed: int = 0,
+    out: Path = Path("results"),
+    json: bool = False,
+    parameters: dict[str, Any],
+) -> int:
+    """Decode counts from anywhere, or decode a stored run again.
+
+    Args:
+        target: An experiment's name, or a stored run's folder or id.
+        counts: A file of counts: JSON, CSV, a printed dictionary or an IBM job's result.
+        shots: The number of shots, when the file holds probabilities.
+        register: The register to keep, by name or by position from the right, from 0.
+        reverse_bits: The outcomes are written with bit 0 leftmost.
+        width: The number of bits, when outcomes are numbers or have lost leading zeros.
+        seed: The seed that the circuits were built with, if they depend on one.
+        out: The folder to save the analysis under, and to look for a stored run in.
+        json: Print JSON.
+    """
+    from qtoolkit import catalogue
+    from qtoolkit.api.analyzing import analyze
+    from qtoolkit.api.result import load
+    from qtoolkit.store.folders import locate
+
+    if counts is not None:
+        run = analyze(
+            catalogue.experiment(target, **parameters),
+            counts,
+            shots=shots,
+            register=register,
+            reverse_bits=reverse_bits,
+            width=width,
+            seed=seed,
+            out=out,
+        )
+    elif target.lower() in catalogue.experiments():
+        raise InputError("There are no counts to analyse: add --counts FILE, or name a stored run.")
+    else:
+        run = analyze(load(locate(target, out)))
+    return print_runs([run], as_json=json, as_list=False, steps=True)

@@ -1,0 +1,43 @@
+"""`qtoolkit export`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from cyclopts import Parameter
+
+from qtoolkit.errors import InputError
+
+
+def command(
+    target: str,
+    /,
+    *,
+    output: Annotated[Path | None, Parameter(alias=("-o", "--out"))] = None,
+    format: str | None = None,
+    index: int = 0,
+    seed: int = 0,
+    overwrite: bool = False,
+    parameters: dict[str, Any],
+) -> None:
+    """Write a circuit, fully decomposed, as OpenQASM 2, OpenQASM 3 or QPY.
+
+    Args:
+        target: An experiment's name, a circuit file or a stored run.
+        output: The file to write. Without one, OpenQASM is printed.
+        format: `qasm2`, `qasm3` or `qpy`. By default .qasm and .qpy decide, and otherwise `qasm3`.
+        index: Which circuit to export when there are several, from 0.
+        seed: Fixes the experiment's random choices.
+        overwrite: Replace the file if it exists.
+    """
+    from qtoolkit.api.circuits import circuit_for
+    from qtoolkit.store.export import export_circuit, format_for
+    from qtoolkit.store.files import write_output
+
+    format = format_for(output, format)
+    if output is None and format == "qpy":
+        raise InputError("QPY is binary, so it needs a file: add --output FILE.")
+    content = export_circuit(circuit_for(target, parameters, seed=seed, index=index), format)
+    if output is None:
+        print(content.decode(), end="")
+    else:
+        print(write_output(output, content, overwrite=overwrite))

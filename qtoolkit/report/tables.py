@@ -1,0 +1,89 @@
+"""Tables as CSV and LaTeX, in which users' text stays text."""
+
+import csv
+import io
+import re
+from typing import Any
+
+from pylatexenc.latexencode import UnicodeToLatexEncoder
+
+from qtoolkit.analysis.outcome import Table
+from qtoolkit.analysis.statistics import wilson_interval
+from qtoolkit.report.terminal import cell
+from qtoolkit.store.record import Record
+
+_NUMBER = re.compile(r"[-+]?[0-9.]+([eE][-+]?[0-9]+)?")
+_ENCODER = UnicodeToLatexEncoder(unknown_char_policy="keep", unknown_char_warning=False)
+_SYMBOLS = {"|": r"\ensuremath{|}", "⟩": r"\ensuremath{\rangle}", "⟨": r"\ensuremath{\langle}"}
+
+
+def tables_of(record: Record) -> dict[str, Table]:
+    """Name a run's tables: its counts, then each worked step."""
+    steps = record.outcome.steps if record.outcome else []
+    named = {f"step-{number}": table for number, table in enumerate(steps, 1)}
+    return {"counts": counts_table(record), **named} if record.circuits else named
+
+
+def counts_table(record: Record) -> Table:
+    """List every outcome of every circuit."""
+    rows = []
+    for circuit in record.circuits:
+        shots = sum(circuit.counts.values())
+        for key, count in circuit.counts.items():
+            rows.append([circuit.name, key, count, count / shots, *wilson_interval(count, shots)])
+    return Table(
+        title=f"Counts: {record.provenance}",
+        columns=["Circuit", "Outcome", "Count", "Share", "95% from", "to"],
+        rows=rows,
+        note="Outcomes are written most significant bit first.",
+    )
+
+
+def to_csv(table: Table) -> str:
+    """Write a table as CSV. Text that a spreadsheet would run as a formula gets an apostrophe."""
+    buffer = io.StringIO()
+    writer = csv.writer(buffer, lineterminator="\n")
+    writer.writerows([_csv_cell(value) for value in row] for row in [table.columns, *table.rows])
+    return buffer.getvalue()
+
+
+def _csv_cell(value: Any) -> Any:
+    if value is None or isinstance(value, int | float):
+        return value
+    text = cell(value).replace("\r", " ")
+    is_formula = text.lstrip().startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(text)
+    return f"'{text}" if is_formula else text
+
+
+def to_latex(table: Table) -> str:
+    """Write a table as a LaTeX `table` that needs no package."""
+
+    def row(values: list[Any]) -> str:
+        # The empty group stops a leading [ or * from being read as part of the \\ before it.
+        return "    {}" + " & ".join(latex_text(cell(value)) for value in values) + r" \\"
+
+    caption = latex_text(f"{table.title}. {table.note}".strip())
+    lines = [
+        r"\begin{table}[ht]",
+        r"  \centering",
+        rf"  \begin{{tabular}}{{{'l' * len(table.columns)}}}",
+        r"    \hline",
+        row(table.columns),
+        r"    \hline",
+        *(row(values) for values in table.rows),
+        r"    \hline",
+        r"  \end{tabular}",
+        rf"  \caption{{{caption}}}",
+        r"\end{table}",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def latex_text(text: str) -> str:
+    r"""Escape text for LaTeX.
+
+    >>> print(latex_text("50% of $x_1"))
+    50\% of \$x\_1
+    """
+    pieces = re.split(f"([{''.join(_SYMBOLS)}])", " ".join(text.split()))
+    return "".join(_SYMBOLS.get(piece) or _ENCODER.unicode_to_latex(piece) for piece in pieces)
