@@ -1,0 +1,35 @@
+"""The one-time pad."""
+
+from qtoolkit.errors import InputError, shorten
+
+
+def one_time_pad(bits: str, key: str) -> str:
+    """Return bits ⊕ key, which both encrypts and decrypts. The key's first bits are used.
+
+    >>> one_time_pad("011001011101", "101011100100")
+    '110010111001'
+    """
+    for text in (bits, key):
+        if not isinstance(text, str) or set(text) - {"0", "1"}:
+            raise InputError(f'{shorten(repr(text))} is not a bit string: give one like "0110".')
+    if len(key) < len(bits):
+        raise InputError(
+            f"The key has {len(key):,} bits and the message {len(bits):,}, and a pad must never "
+            "be reused: make a longer key."
+        )
+    return "".join("01"[bit != pad] for bit, pad in zip(bits, key, strict=False))
+
+
+def text_to_bits(text: str) -> str:
+    """Return the bits of a text's UTF-8 bytes.
+
+    >>> text_to_bits("Hi")
+    '0100100001101001'
+    """
+    return "".join(f"{byte:08b}" for byte in text.encode("utf-8"))
+
+
+def bits_to_text(bits: str) -> str:
+    """Read bits as UTF-8. Bytes that make no character, as from a wrong key, become U+FFFD."""
+    data = bytes(int(bits[start : start + 8], 2) for start in range(0, len(bits), 8))
+    return data.decode("utf-8", errors="replace")

@@ -1,0 +1,1 @@
+"""Quantum key distribution. A teaching simulation: its keys are not for protecting anything."""

@@ -1,0 +1,162 @@
+"""The worked tables and the figures of key distribution."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from qtoolkit.analysis.charts import Chart, Guide, Histogram, Plot, Series
+from qtoolkit.analysis.keys.cascade import GROWING_PASSES
+from qtoolkit.analysis.keys.distillation import Distillation, Rules
+from qtoolkit.analysis.outcome import Table
+from qtoolkit.analysis.scores import measured
+from qtoolkit.protocols.base import curve
+from qtoolkit.protocols.keys.exchange import Exchange, Prediction
+from qtoolkit.protocols.keys.line import Coding, basis_name
+from qtoolkit.protocols.keys.signals import ABSENT
+from qtoolkit.protocols.keys.verdict import intercepted
+
+WORKED_SIGNALS = 32
+_FRACTION = "Fraction of the signals that Eve attacks"
+
+
+def tables_of(
+    exchanges: Sequence[Exchange], theory: Prediction, rules: Rules, coding: Coding
+) -> list[Table]:
+    """Return the first signals, the way from signals to a key, Cascade's passes and the sweep."""
+    main, *swept = exchanges
+    tables = [_first_signals(main, theory, coding), _ledger(main, rules)]
+    if main.distilled.passes:
+        tables.append(_passes(main.distilled))
+    if swept:
+        rows = [
+            [each.fraction, each.distilled.sample.estimate, each.key_rate, each.distilled.reason]
+            for each in swept
+        ]
+        columns = ["Fraction attacked", "Error rate (95%)", "Key bits per signal", "Aborted for"]
+        tables.append(Table(title="The sweep", columns=columns, rows=rows))
+    return tables
+
+
+def _first_signals(done: Exchange, theory: Prediction, coding: Coding) -> Table:
+    scheme, signals = theory.scheme, done.signals
+    alice_bits, bob_bits = scheme.alice_bits(signals.alice), scheme.bob_bits(signals.bob)
+    rows = []
+    for n in range(min(WORKED_SIGNALS, len(signals))):
+        bit, basis, bobs = (
+            int(alice_bits[n]),
+            int(signals.alice.bases[n]),
+            int(signals.bob.bases[n]),
+        )
+        eve = None
+        if signals.eve.bases[n] != ABSENT:
+            angle = theory.attack.angle(int(signals.eve.bases[n]), scheme.probe_angle(basis))
+            eve = f"{signals.eve.results[n]} in {basis_name(coding, angle)}"
+        kept = (
+            "Bell test" if (basis, bobs) in scheme.bell_settings and not signals.lost[n] else "no"
+        )
+        if done.kept[n]:
+            kept = f"yes, as {bob_bits[n]}" + (" (wrong)" if bob_bits[n] != bit else "")
+        names = [
+            basis_name(coding, at) for at in (scheme.axis(bit, basis), scheme.bob_angles[bobs])
+        ]
+        result = "lost" if signals.lost[n] else signals.bob.results[n]
+        rows.append([n + 1, bit, names[0], eve, names[1], result, kept])
+    return Table(
+        title="The first signals",
+        columns=["Signal", "Alice's bit", "Basis", "Eve", "Bob's basis", "Result", "Kept"],
+        rows=rows,
+        note=f"{scheme.sifting_rule} No party sees this whole table.",
+    )
+
+
+def _ledger(done: Exchange, rules: Rules) -> Table:
+    distilled = done.distilled
+    sample = distilled.sample
+    rows: list[list[Any]] = [
+        ["Signals sent", len(done.signals)],
+        ["Arrived", int(done.arrived.wins)],
+        ["Kept by sifting", distilled.sifted],
+        [f"Compared in public, finding {sample.wins:,.0f} error(s)", -sample.trials],
+        ["Left, n", distilled.remaining],
+    ]
+    if distilled.passes:
+        rows.append(["Parities disclosed by Cascade", -distilled.reconciliation_parities])
+        rows.append(["Parities disclosed to confirm", -distilled.confirmation_parities])
+    if distilled.eve_bits is not None:
+        bound = f"Eve's bits at most, allowing for errors up to {distilled.error_bound:.2%}"
+        rows += [[bound, -distilled.eve_bits], ["Safety margin, s", -rules.safety]]
+    last = f"Aborted: {distilled.reason}" if distilled.reason else "Key, n − k − s"
+    return Table(
+        title="From signals to a key",
+        columns=["Step", "Bits"],
+        rows=[*rows, [last, len(distilled.alice_key)]],
+        note="k is Eve's bits plus every parity disclosed." if distilled.passes else "",
+    )
+
+
+def _passes(distilled: Distillation) -> Table:
+    early, late = distilled.passes[:GROWING_PASSES], distilled.passes[GROWING_PASSES:]
+    groups = {str(number): [each] for number, each in enumerate(early, 1)}
+    groups[f"{len(early) + 1} to {len(distilled.passes)}"] = late
+    return Table(
+        title="Reconciliation by Cascade",
+        columns=["Pass", "Block size", "Parities disclosed", "Errors corrected"],
+        rows=[
+            [name, g[0].block_size, sum(p.parities for p in g), sum(p.corrected for p in g)]
+            for name, g in groups.items()
+        ],
+    )
+
+
+def charts_of(
+    title: str, exchanges: Sequence[Exchange], theory: Prediction, rules: Rules
+) -> list[Chart]:
+    """Plot the sweep, or without one the main exchange, against the intercepted fraction."""
+    shown = [each for each in exchanges[1:] or exchanges if each.distilled.sample.trials]
+    fractions = [each.fraction for each in shown]
+
+    def at(fraction: float) -> Prediction:
+        return replace(theory, fraction=fraction)
+
+    errors = [each.distilled.sample.estimate for each in shown]
+    rates = Plot(
+        title=f"{title}: error rate and key rate",
+        x_label=_FRACTION,
+        y_label="Errors per sifted bit; key bits per signal",
+        series=[
+            measured("error rate", fractions, errors, colour=0),
+            curve("predicted error rate", lambda f: at(f).error_rate, 1, colour=0),
+            Series(label="key rate", x=fractions, y=[each.key_rate for each in shown], colour=1),
+            curve("key rate in the ideal limit", lambda f: at(f).key_rate(rules), 1, colour=1),
+        ],
+        guides=[
+            Guide(label="abort threshold", value=rules.threshold),
+            Guide(label="errors of a full intercept alone", value=intercepted(theory).error_rate),
+        ],
+    )
+    charts: list[Chart] = [rates]
+    if sums := [each.bell_test.s for each in shown if each.bell_test]:
+        charts.append(
+            Plot(
+                title=f"{title}: the Bell test",
+                x_label=_FRACTION,
+                y_label="S",
+                series=[
+                    measured("measured", fractions, sums),
+                    curve("quantum prediction", lambda f: at(f).s, 1),
+                ],
+                guides=[Guide(label="classical bound, 2", value=2)],
+            )
+        )
+    return [*charts, _first_setting(title, theory)]
+
+
+def _first_setting(title: str, theory: Prediction) -> Histogram:
+    """Show Bob's result in the first circuit, in which Eve, if she is there, attacks."""
+    zero = (1 + theory.first_circuit_mean()) / 2
+    return Histogram(
+        title=f"{title}: Bob's result in the first circuit",
+        registers=["bob"],
+        ideal={"0": zero, "1": 1 - zero},
+        x_label="Bob's result",
+    )

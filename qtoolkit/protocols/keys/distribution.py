@@ -1,0 +1,177 @@
+"""What the key protocols share: their parameters, their circuits, and the way to a verdict."""
+
+import math
+from abc import abstractmethod
+from itertools import product
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import Field
+from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
+
+from qtoolkit.analysis.counts import Results
+from qtoolkit.analysis.keys.distillation import Rules
+from qtoolkit.analysis.outcome import Outcome
+from qtoolkit.errors import InputError
+from qtoolkit.inputs.scalars import Real
+from qtoolkit.protocols.base import Protocol, labelled
+from qtoolkit.protocols.keys import line
+from qtoolkit.protocols.keys.display import charts_of, tables_of
+from qtoolkit.protocols.keys.exchange import Exchange, Prediction, exchange
+from qtoolkit.protocols.keys.line import Attack, Coding, Intercept, Probe, basis_name, direction
+from qtoolkit.protocols.keys.scheme import Scheme
+from qtoolkit.protocols.keys.signals import ABSENT, Setting, ShotPool, draw_signals, shots_for
+from qtoolkit.protocols.keys.verdict import outcome_of
+from qtoolkit.protocols.qubit import measure_along
+
+MAX_SIGNALS = 10_000_000
+FEWEST_SAMPLED = 8
+
+Share = Annotated[Real, Field(ge=0, le=1)]
+
+
+class KeyDistribution(Protocol):
+    """Sends signals, and takes them to equal keys and a message, or to an abort."""
+
+    signals: int = Field(20_000, ge=1, le=MAX_SIGNALS)
+    """The number of signals that Alice sends. It sets the shots, whatever `shots` says."""
+    eve: Literal["none", "intercept-resend", "pi/8", "probe"] = "none"
+    """Eve measures in a random basis, in the one basis that guesses best, or with a probe."""
+    fraction: Share = 1
+    """The share of the signals that Eve attacks."""
+    probe_angle: Annotated[Real, Field(ge=0, le=math.pi / 2)] = math.pi / 4
+    """The strength of Eve's probe, from 0 (no contact) to pi/2 (she keeps the signal)."""
+    channel_error: Share = 0
+    """The probability that the line flips a signal."""
+    loss: Share = 0
+    """The probability that a signal never reaches Bob."""
+    coding: Coding = "polarisation"
+    """Whether a bit is a photon's polarisation, or the phase between its two paths."""
+    sample: Annotated[Real, Field(gt=0, lt=1)] = Rules.sample
+    """The share of the sifted bits that is compared in public to estimate errors."""
+    threshold: Annotated[Real, Field(ge=0, le=0.5)] = Rules.threshold
+    """Abort if the sample's error rate is higher."""
+    safety: int = Field(Rules.safety, ge=0, le=10_000)
+    """The s in the key length n − k − s: bits given up beyond all that Eve may know."""
+    message: str = Field("Hello, Bob", max_length=100_000)
+    """The text that Alice sends with the key as a one-time pad."""
+    sweep: int = Field(0, ge=0, le=101)
+    """Also send `signals` at this many intercepted fractions from 0 to 1, and plot the rates."""
+
+    @property
+    @abstractmethod
+    def scheme(self) -> Scheme:
+        """The protocol's states and sifting."""
+
+    def model_post_init(self, context: Any, /) -> None:
+        if self.eve == "none" and 0 < self.fraction < 1:
+            raise InputError(
+                f"fraction is {self.fraction:g}, but there is no Eve to attack that share: "
+                "also give eve, such as intercept-resend."
+            )
+        if self.signals * (1 + self.sweep) > MAX_SIGNALS:
+            raise InputError(
+                f"This sweep sends {self.signals * (1 + self.sweep):,} signals in all, and the "
+                f"limit is {MAX_SIGNALS:,}: use fewer signals or fewer points."
+            )
+        if self.loss == 1:
+            raise InputError("With loss 1 no signal arrives to estimate errors from: lower it.")
+        sampled = self._prediction(0).sifted_fraction * (1 - self.loss) * self.sample
+        if self.signals * sampled < FEWEST_SAMPLED - 1e-6:
+            needed = FEWEST_SAMPLED / max(sampled, 1e-12) - 1e-6
+            remedy = f"send at least {math.ceil(needed):,}, and thousands for a key"
+            raise InputError(
+                f"{self.signals:,} signals are too few to estimate errors, since loss and sifting "
+                f"leave a sample of about {self.signals * sampled:.1f} bits: "
+                f"{remedy if needed <= MAX_SIGNALS else 'raise the share that reaches the sample'}."
+            )
+
+    @property
+    def _attack(self) -> Attack:
+        """Eve's attack. Where there is no Eve, sweeps and predictions use intercept-resend."""
+        if self.eve == "probe":
+            return Probe(self.probe_angle)
+        if self.eve == "pi/8":
+            return Intercept((self.scheme.guessing_angle,))
+        return Intercept(self.scheme.intercept_angles)
+
+    def _fractions(self) -> list[float]:
+        """The intercepted fraction of the main exchange, then those of the sweep."""
+        return [0 if self.eve == "none" else self.fraction, *np.linspace(0, 1, self.sweep).tolist()]
+
+    def _prediction(self, fraction: float) -> Prediction:
+        return Prediction(self.scheme, self._attack, fraction, self.channel_error, self.loss)
+
+    def _settings(self) -> list[Setting]:
+        fractions, scheme = self._fractions(), self.scheme
+        eves = [*range(self._attack.choices if max(fractions) > 0 else 0)]
+        if min(fractions) < 1:
+            # The first circuit is the one that is drawn, so it shows Eve only if she is there.
+            eves = [*eves, ABSENT] if fractions[0] else [ABSENT, *eves]
+        alices, bobs = range(len(scheme.alice_angles)), range(len(scheme.bob_angles))
+        return [Setting(c, a, b, e) for e, a, b, c in product(eves, alices, bobs, (0, 1))]
+
+    def shots_per_circuit(self, requested: int | None) -> int:
+        fractions, scheme = self._fractions(), self.scheme
+        busiest = max(len(fractions) - sum(fractions), sum(fractions) / self._attack.choices)
+        settings = 2 * len(scheme.alice_angles) * len(scheme.bob_angles)
+        return shots_for(self.signals * busiest / settings)
+
+    def batch(self) -> list[QuantumCircuit]:
+        return [self._signal_circuit(setting) for setting in self._settings()]
+
+    def _signal_circuit(self, setting: Setting) -> QuantumCircuit:
+        scheme, coding = self.scheme, self.coding
+        signal, bob = QuantumRegister(1, "signal"), ClassicalRegister(1, "bob")
+        circuit = QuantumCircuit(signal, bob)
+        scheme.send(circuit, signal[0], coding, setting.coin, setting.alice_basis)
+        # Barriers keep the compiler from merging one party's gates with the next one's.
+        circuit.barrier(signal)
+        name = f"Alice {setting.coin} in {basis_name(coding, scheme.axis(*setting[:2]))}"
+        if setting.eve != ABSENT:
+            angle = self._attack.angle(setting.eve, scheme.probe_angle(setting.alice_basis))
+            self._attack.apply(circuit, signal[0], coding, angle)
+            circuit.barrier(signal)
+            name += f", Eve in {basis_name(coding, angle)}"
+        if self.channel_error:
+            line.add_errors(circuit, signal[0], coding, self.channel_error)
+        if self.loss:
+            line.add_loss(circuit, self.loss)
+        angle = scheme.bob_angles[setting.bob_basis]
+        measure_along(circuit, signal[0], bob[0], direction(coding, angle))
+        return labelled(circuit, f"{name}, Bob in {basis_name(coding, angle)}", keep_order=True)
+
+    def exchanges(self, results: Results) -> list[Exchange]:
+        """Return the main exchange, then those of the sweep, each from shots of its own."""
+        scheme, attack = self.scheme, self._attack
+        shots = self.shots_per_circuit(None)
+        pool = ShotPool(self._settings(), results.counts, shots, results.rng(0))
+        choices = len(scheme.alice_angles), len(scheme.bob_angles), attack.choices
+        done = []
+        for place, fraction in enumerate(self._fractions()):
+            signals = draw_signals(pool, self.signals, choices, fraction, results.rng(1, place))
+            public = results.rng(2, place)
+            done.append(exchange(scheme, attack, fraction, signals, self._rules, public))
+        return done
+
+    @property
+    def _rules(self) -> Rules:
+        return Rules(self.sample, self.threshold, self.safety)
+
+    def decode(self, results: Results) -> Outcome:
+        main, *swept = self.exchanges(results)
+        notes = ["This is a teaching simulation: its keys are not for protecting anything."]
+        if any(counts.order is None for counts in results.counts):
+            notes.append("These counts have no shot order, so one was drawn from the seed.")
+        if len(main.signals) < self.signals:
+            notes.append(f"The counts hold enough shots for {len(main.signals):,} signals only.")
+        theory = self._prediction(main.fraction)
+        return outcome_of(
+            main,
+            theory,
+            self._rules,
+            self.message,
+            steps=tables_of([main, *swept], theory, self._rules, self.coding),
+            charts=charts_of(self.title, [main, *swept], theory, self._rules),
+            notes=notes,
+        )

@@ -1,0 +1,118 @@
+"""The line from Alice to Bob: how a bit is coded, and what the line and Eve do to it.
+
+Every state and basis lies on one great circle of the Bloch sphere, so it is named by an angle.
+Opposite states are π apart, and a polariser's angle is half of this one.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
+from qiskit.circuit import Qubit
+
+from qtoolkit.gates.stages import mark_stage
+from qtoolkit.protocols.qubit import Direction, measure_along, prepare, unprepare
+
+Coding = Literal["polarisation", "phase"]
+
+
+def direction(coding: Coding, angle: float) -> Direction:
+    """Return cos(θ/2)|0⟩ + sin(θ/2)|1⟩ for polarisation, or (|0⟩ + e^iθ|1⟩)/√2 for phase."""
+    return Direction.at(angle) if coding == "polarisation" else Direction.at(math.pi / 2, angle)
+
+
+def basis_name(coding: Coding, angle: float) -> str:
+    """Name a basis by its Pauli operator, or else by its angle."""
+    degrees = round(math.degrees(angle))
+    paulis = {0: "Z", 90: "X"} if coding == "polarisation" else {0: "X", 90: "Y"}
+    return paulis.get(degrees, f"{degrees}°")
+
+
+@dataclass(frozen=True)
+class Intercept:
+    """Eve measures in one of `angles`, chosen at random, and sends on the state that she found."""
+
+    angles: tuple[float, ...]
+
+    @property
+    def choices(self) -> int:
+        return len(self.angles)
+
+    def angle(self, choice: int, announced: float) -> float:
+        """Return the basis of her result. She must pick it before any is announced."""
+        return self.angles[choice]
+
+    def apply(self, circuit: QuantumCircuit, signal: Qubit, coding: Coding, angle: float) -> None:
+        # Copying the basis state and reading the copy is the same as measuring and resending,
+        # and needs no measurement in the middle of the circuit.
+        probe, result = _eves_registers(circuit)
+        unprepare(circuit, signal, direction(coding, angle))
+        circuit.cx(signal, probe)
+        prepare(circuit, signal, direction(coding, angle))
+        mark_stage(circuit, f"Eve has a record of the signal in basis {basis_name(coding, angle)}")
+        circuit.measure(probe, result)
+
+    def correlation(self, sent: float, measured: float) -> float:
+        """Return Bob's mean ±1 result along `measured`, for a signal along `sent`."""
+        return sum(math.cos(sent - e) * math.cos(e - measured) for e in self.angles) / self.choices
+
+
+@dataclass(frozen=True)
+class Probe:
+    """Eve swaps part of the signal into a probe, and reads it once the basis is public.
+
+    Bob's Bloch vector shrinks by cos θ and the probe's grows to sin θ. So she causes
+    (1 − cos θ)/2 errors and guesses (1 + sin θ)/2 of the bits: at θ = 0 she learns nothing.
+    """
+
+    theta: float
+    choices = 1
+
+    def angle(self, choice: int, announced: float) -> float:
+        return announced
+
+    def apply(self, circuit: QuantumCircuit, signal: Qubit, coding: Coding, angle: float) -> None:
+        probe, result = _eves_registers(circuit)
+        # The partial swap treats all phase states alike, so polarisation is turned into phase.
+        if coding == "polarisation":
+            circuit.sdg(signal)
+            circuit.h(signal)
+        circuit.cry(2 * self.theta, signal, probe)
+        circuit.cx(probe, signal)
+        if coding == "polarisation":
+            circuit.h(signal)
+            circuit.s(signal)
+        mark_stage(circuit, "Eve's probe is entangled with the signal")
+        measure_along(circuit, probe[0], result[0], direction("phase", angle))
+
+    def correlation(self, sent: float, measured: float) -> float:
+        return math.cos(self.theta) * math.cos(sent - measured)
+
+
+Attack = Intercept | Probe
+
+
+def _eves_registers(circuit: QuantumCircuit) -> tuple[QuantumRegister, ClassicalRegister]:
+    probe, result = QuantumRegister(1, "probe"), ClassicalRegister(1, "eve")
+    circuit.add_register(probe, result)
+    return probe, result
+
+
+def add_errors(circuit: QuantumCircuit, signal: Qubit, coding: Coding, probability: float) -> None:
+    """Let a qubit of the environment flip the signal, in whichever basis it was sent."""
+    circuit.add_register(environment := QuantumRegister(1, "env"))
+    circuit.ry(2 * math.asin(math.sqrt(probability)), environment)
+    if coding == "polarisation":
+        circuit.cy(environment, signal)
+    else:
+        circuit.cz(environment, signal)
+    mark_stage(circuit, "The line has flipped the signal where env is 1")
+
+
+def add_loss(circuit: QuantumCircuit, probability: float) -> None:
+    """Let a beam splitter take the photon out of the line. Bob sees that nothing arrived."""
+    absorber, lost = QuantumRegister(1, "absorber"), ClassicalRegister(1, "lost")
+    circuit.add_register(absorber, lost)
+    circuit.ry(2 * math.asin(math.sqrt(probability)), absorber)
+    circuit.measure(absorber, lost)

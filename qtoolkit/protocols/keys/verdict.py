@@ -1,0 +1,145 @@
+"""The verdict on an exchange: a key and the message sent with it, or an abort and its reason."""
+
+from dataclasses import replace
+from typing import Any
+
+from qtoolkit.analysis.bell_test import LOCAL_WIN_RATE
+from qtoolkit.analysis.charts import Chart
+from qtoolkit.analysis.keys.distillation import Rules
+from qtoolkit.analysis.keys.pad import bits_to_text, one_time_pad, text_to_bits
+from qtoolkit.analysis.keys.transcript import bits_text
+from qtoolkit.analysis.outcome import Evidence, Outcome, Table, verdict
+from qtoolkit.analysis.scores import Score
+from qtoolkit.errors import shorten
+from qtoolkit.protocols.keys.exchange import Exchange, Prediction
+from qtoolkit.protocols.keys.line import Intercept
+
+
+def outcome_of(
+    done: Exchange,
+    theory: Prediction,
+    rules: Rules,
+    message: str,
+    *,
+    steps: list[Table],
+    charts: list[Chart],
+    notes: list[str],
+) -> Outcome:
+    """Judge an exchange. An abort is a conclusion too, unless there was nothing to judge."""
+    distilled = done.distilled
+    keys = bits_text(distilled.alice_key), bits_text(distilled.bob_key)
+    summary, received = _summary(done, rules), None
+    plain = text_to_bits(message)
+    if distilled.reason is None and len(plain) > len(keys[0]):
+        summary += f" The message needs {len(plain):,} key bits, so it was not sent: add signals."
+    elif distilled.reason is None and plain:
+        received, table = _send(plain, *keys)
+        summary += f" Bob decrypts “{shorten(received)}”."
+        steps = [*steps, table]
+    answer: dict[str, Any] = {
+        "qber": _rate(distilled.sample),
+        "aborted": distilled.reason is not None,
+        "reason": distilled.reason,
+        "key_length": len(keys[0]),
+        "key_rate": done.key_rate,
+        "sifted_fraction": _rate(Score(distilled.sifted, int(done.arrived.wins))),
+        "eve_guess_rate": _rate(done.eve_right) if done.fraction else None,
+    }
+    if done.bell_test:
+        answer["s"] = done.bell_test.s.value if done.bell_test.wins.trials else None
+    answer |= {"decrypted": received, "alice_key": keys[0] or None, "bob_key": keys[1] or None}
+    return Outcome(
+        status=verdict(distilled.reason != "too few signals"),
+        summary=summary,
+        answer=answer,
+        evidence=_evidence(done, theory, rules),
+        steps=steps,
+        charts=charts,
+        notes=notes,
+    )
+
+
+def _rate(score: Score) -> float | None:
+    return score.value if score.trials else None
+
+
+def _send(plain: str, alice_key: str, bob_key: str) -> tuple[str, Table]:
+    cipher = one_time_pad(plain, alice_key)
+    received = one_time_pad(cipher, bob_key)
+    lines = {
+        "Alice's message": plain,
+        "⊕ Alice's key": alice_key[: len(plain)],
+        "= sent in public": cipher,
+        "⊕ Bob's key": bob_key[: len(plain)],
+        "= Bob reads": received,
+    }
+    rows = [[name, shorten(bits, 49)] for name, bits in lines.items()]
+    return bits_to_text(received), Table(title="One-time pad", columns=["", "Bits"], rows=rows)
+
+
+def _summary(done: Exchange, rules: Rules) -> str:
+    distilled = done.distilled
+    errors = f"{distilled.sample.value:.1%}"
+    s = f"S = {done.bell_test.s.value:.3f}" if done.bell_test else ""
+    match distilled.reason:
+        case None:
+            return (
+                f"Alice and Bob share a key of {len(distilled.alice_key):,} bits from "
+                f"{len(done.signals):,} signals, with {errors} errors{s and f' and {s}'}."
+            )
+        case "too few signals":
+            return (
+                f"Only {distilled.sifted} bit(s) survived sifting, too few to estimate errors "
+                "and keep some: send more signals."
+            )
+        case "bell test":
+            return (
+                f"Aborted: {s} did not beat the classical bound of 2, so Eve could know the "
+                f"results. The error rate is {errors}."
+            )
+        case "error rate":
+            return (
+                f"Aborted: the error rate is {errors}, above the threshold of "
+                f"{rules.threshold:.1%}. Noise cannot be told from Eve, so no key is made."
+            )
+        case "confirmation":
+            return "Aborted: the check parities differ, so errors remain after reconciliation."
+    return (
+        f"Aborted: no key is left. Of {distilled.remaining:,} bits with {errors} errors, Eve may "
+        f"know {distilled.eve_bits:,} from the signals and {distilled.parities:,} from parities, "
+        f"and {rules.safety} more are given up for safety. More signals tighten the bound on her."
+    )
+
+
+def _evidence(done: Exchange, theory: Prediction, rules: Rules) -> Evidence:
+    distilled, sample = done.distilled, done.distilled.sample
+    details = {
+        "signals": len(done.signals),
+        "arrived": int(done.arrived.wins),
+        "sifted": distilled.sifted,
+        "sampled": sample.trials,
+        "remaining": distilled.remaining,
+        "corrected": distilled.corrected,
+        "error_bound": distilled.error_bound,
+        "eve_bits": distilled.eve_bits,
+        "parities": distilled.parities,
+        "safety": rules.safety,
+    }
+    interval = sample.estimate.interval
+    if done.bell_test and distilled.reason != "error rate":
+        test = "S against 2, the most that survives interception"
+        p_value, interval = done.bell_test.wins.p_value(LOCAL_WIN_RATE), done.bell_test.s.interval
+    elif distilled.reason == "error rate":
+        test = f"The sampled error rate against the threshold of {rules.threshold:.1%}"
+        p_value = sample.p_value(rules.threshold)
+    else:
+        classical = intercepted(theory).error_rate
+        test = f"The sampled error rate against the {classical:.1%} of a full intercept"
+        p_value = sample.losses.p_value(1 - classical)
+    return Evidence(test=test, p_value=p_value, interval=interval, details=details)
+
+
+def intercepted(theory: Prediction) -> Prediction:
+    """Return the classical limit: every signal is measured and sent afresh."""
+    attack = Intercept(theory.scheme.intercept_angles)
+    return replace(theory, attack=attack, fraction=1, channel_error=0)
