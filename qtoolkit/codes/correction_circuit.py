@@ -1,0 +1,130 @@
+"""One cycle of error correction: encode, suffer an error, find the syndrome, correct, check."""
+
+from collections.abc import Iterator, Sequence
+from typing import Literal
+
+from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
+from qiskit.circuit import Qubit
+
+from qtoolkit.analysis.paulis import Pauli
+from qtoolkit.codes.injected import Injected
+from qtoolkit.codes.stabilizer import StabilizerCode
+from qtoolkit.codes.stored_state import StoredState
+from qtoolkit.gates.stages import mark_stage
+
+Recovery = Literal["feed-forward", "toffoli", "analysis"]
+
+
+def correction_circuit(
+    code: StabilizerCode,
+    state: StoredState,
+    errors: Sequence[Injected],
+    recovery: Recovery,
+    frame: str = "I",
+) -> QuantumCircuit:
+    """Return the cycle. Its register `check` reads 0 with a chance equal to the fidelity.
+
+    Args:
+        frame: A Pauli to apply to the decoded qubit in every shot, for correcting in analysis.
+    """
+    data = QuantumRegister(code.n, "q")
+    ancillas = QuantumRegister(len(code.generators), "a")
+    check = ClassicalRegister(code.k, "check")
+    parts = {
+        ClassicalRegister(len(bits), name): bits for name, bits in syndrome_parts(code).items()
+    }
+    syndrome = [bit for register in parts for bit in register]
+    name = code.name if frame == "I" else f"{code.name}, then {frame}"
+    circuit = QuantumCircuit(data, ancillas, *parts, check, name=name, metadata={"frame": frame})
+    inputs = [data[qubit] for qubit in code.encoder.inputs]
+
+    state.prepare(circuit, inputs)
+    mark_stage(circuit, "The state to protect")
+    circuit.compose(code.encoder.circuit(), data, inplace=True)
+    mark_stage(circuit, f"The state, encoded in {code.n} qubits")
+    _inject(circuit, data, errors)
+    mark_stage(circuit, "After the error")
+    circuit.compose(code.extraction(), [*data, *ancillas], inplace=True)
+    mark_stage(circuit, "The ancillas hold the syndrome, and nothing about the state")
+
+    if recovery == "feed-forward":
+        circuit.measure(ancillas, syndrome)
+        for register, bits in parts.items():
+            for value, correction in _corrections(code, bits):
+                with circuit.if_test((register, value)):
+                    for letter, qubit in correction.factors():
+                        getattr(circuit, letter.lower())(data[qubit])
+        mark_stage(circuit, "The measured syndrome has chosen a correction")
+    elif recovery == "toffoli":
+        for bits in parts.values():
+            for value, correction in _corrections(code, bits):
+                _apply_if(circuit, [ancillas[bit] for bit in bits], value, correction)
+        mark_stage(circuit, "The ancillas have controlled a correction, with nothing measured")
+
+    circuit.compose(code.encoder.circuit().inverse(), data, inplace=True)
+    if frame != "I":
+        getattr(circuit, frame.lower())(inputs)
+    mark_stage(circuit, "The encoder is undone")
+    state.unprepare(circuit, inputs)
+    if recovery != "feed-forward":
+        circuit.measure(ancillas, syndrome)
+    circuit.measure(inputs, check)
+    return circuit
+
+
+def syndrome_parts(code: StabilizerCode) -> dict[str, range]:
+    """Split the syndrome, from its right, into registers that can each be corrected alone.
+
+    Steane's code then needs 7 + 7 branches in place of 63.
+    """
+    spans: list[range] = []
+    for mask in code.decoder.groups:
+        start = (mask & -mask).bit_length() - 1
+        while spans and spans[-1].stop > start:
+            start = min(start, spans.pop().start)
+        spans.append(range(start, mask.bit_length()))
+    if len(spans) == 1:
+        return {"syndrome": spans[0]}
+    return {f"syndrome{place}": bits for place, bits in enumerate(spans)}
+
+
+def count_branches(code: StabilizerCode) -> int:
+    """Return how many corrections a circuit must hold to apply them itself."""
+    return sum((1 << len(bits)) - 1 for bits in syndrome_parts(code).values())
+
+
+def _inject(circuit: QuantumCircuit, data: QuantumRegister, errors: Sequence[Injected]) -> None:
+    couplings = sum(error.couples for error in errors)
+    if couplings:
+        circuit.add_register(QuantumRegister(couplings, "env"))
+    environment = circuit.qubits[circuit.num_qubits - couplings :]
+    # Without barriers a compiler would merge the error into its neighbours.
+    circuit.barrier(data)
+    for error in errors:
+        qubits = [data[error.qubit], *([environment.pop(0)] if error.couples else [])]
+        circuit.compose(error.circuit(), qubits, inplace=True)
+    circuit.barrier(data)
+
+
+def _corrections(code: StabilizerCode, bits: range) -> Iterator[tuple[int, Pauli]]:
+    for value in range(1, 1 << len(bits)):
+        if (correction := code.correction_of(value << bits.start)) is not None:
+            yield value, correction
+
+
+def _apply_if(
+    circuit: QuantumCircuit, controls: Sequence[Qubit], value: int, correction: Pauli
+) -> None:
+    """Apply a Pauli where the controls spell `value`, by Toffolis. Y is X and then Z."""
+    zeros = [control for place, control in enumerate(controls) if not value >> place & 1]
+    for control in zeros:
+        circuit.x(control)
+    for letter, qubit in correction.factors():
+        if letter in "XY":
+            circuit.mcx(controls, qubit)
+        if letter in "YZ":
+            circuit.h(qubit)
+            circuit.mcx(controls, qubit)
+            circuit.h(qubit)
+    for control in zeros:
+        circuit.x(control)

@@ -1,0 +1,167 @@
+"""Logical gates that act on each qubit of a code separately."""
+
+from typing import Any, Literal
+
+from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
+
+from qtoolkit.analysis.charts import Histogram
+from qtoolkit.analysis.counts import Results
+from qtoolkit.analysis.outcome import Evidence, Outcome, verdict
+from qtoolkit.analysis.scores import Score
+from qtoolkit.analysis.statistics import READOUT_BIAS, SIGNIFICANCE
+from qtoolkit.codes.choice import CodeExperiment, code_table
+from qtoolkit.codes.encoding import Gates, tableau_of
+from qtoolkit.codes.stabilizer import StabilizerCode
+from qtoolkit.codes.stored_state import StoredState
+from qtoolkit.errors import InputError, unknown_name
+from qtoolkit.gates.stages import mark_stage
+from qtoolkit.inputs.kets import State
+from qtoolkit.model import Example
+
+_IN_PRINT = {"x": "X", "y": "Y", "z": "Z", "h": "H", "s": "S", "sdg": "S†", "cnot": "CNOT"}
+
+
+def transversal_gate(code: StabilizerCode, logical: str) -> str | None:
+    """Return the gate that, on every qubit, applies `logical` to every logical qubit, if any.
+
+    The gates are x, y, z, h, s, sdg and, between two blocks, cnot.
+
+    >>> from qtoolkit.codes import named_code
+    >>> [transversal_gate(named_code("steane"), gate) for gate in ("h", "s", "cnot")]
+    ['h', 'sdg', 'cnot']
+    """
+    logical = logical.lower()
+    if logical not in _IN_PRINT:
+        raise unknown_name("Clifford gate", logical, _IN_PRINT)
+    candidates = ["cnot"] if logical == "cnot" else [logical, *list(_IN_PRINT)[:-1]]
+    return next((gate for gate in candidates if _acts_as(code, gate, logical)), None)
+
+
+def _acts_as(code: StabilizerCode, physical: str, logical: str) -> bool:
+    """Whether encode, gate, decode and the inverse logical gate leave every input as it was."""
+    encoder = (
+        code.encoder.tableau + code.encoder.tableau if logical == "cnot" else code.encoder.tableau
+    )
+    size = len(encoder)
+    gates = tableau_of(_on_each(physical, range(code.n), code.n), size)
+    wanted = tableau_of(_on_each(logical, code.encoder.inputs, code.n), size)
+    net = encoder.then(gates).then(encoder.inverse()).then(wanted.inverse())
+    inputs = {qubit for qubit in range(size) if qubit % code.n in code.encoder.inputs}
+    # The other qubits are in |0⟩, where a Z does nothing.
+    expected = [(net.x_output(qubit), [qubit], []) for qubit in inputs]
+    expected += [(net.z_output(qubit), [], [qubit] * (qubit in inputs)) for qubit in range(size)]
+    return all(
+        image.sign == 1
+        and image.pauli_indices("XY") == xs
+        and [qubit for qubit in image.pauli_indices("YZ") if qubit in inputs] == zs
+        for image, xs, zs in expected
+    )
+
+
+def _on_each(gate: str, qubits: Any, block: int) -> Gates:
+    return [("cx", qubit, qubit + block) if gate == "cnot" else (gate, qubit) for qubit in qubits]
+
+
+class Transversal(CodeExperiment):
+    """Apply a logical gate by acting on each qubit of a code separately.
+
+    No qubit touches another of its block, so one fault stays one error. To check the gate, the
+    circuit undoes the encoder, then the bare gate, then the preparation: every bit must read 0.
+    """
+
+    name = "transversal"
+    title = "Transversal gate"
+    examples = (
+        Example({"gate": "s"}, {"physical_gate": "sdg", "fidelity": 1.0}),
+        Example({"gate": "cnot", "state": "+i"}, {"physical_gate": "cnot", "fidelity": 1.0}),
+    )
+
+    gate: Literal["x", "y", "z", "h", "s", "sdg", "cnot"] = "h"
+    """The logical gate. cnot acts between two blocks of the code."""
+    state: State = "0.6|0> + (0.48 + 0.64i)|1>"
+    """The state of each logical qubit before the gate."""
+
+    def model_post_init(self, context: Any, /) -> None:
+        super().model_post_init(context)
+        StoredState.parse(self.state)
+        self._physical_gate()
+
+    def _physical_gate(self) -> str:
+        physical = transversal_gate(self.stabilizer_code, self.gate)
+        if physical is None:
+            raise InputError(
+                f"No X, Y, Z, H, S, S† or CNOT on every qubit of the {self.stabilizer_code.name} "
+                f"gives a logical {_IN_PRINT[self.gate]}: try the Steane code."
+            )
+        return physical
+
+    def circuits(self, results: Results) -> list[QuantumCircuit]:
+        if results.counts:
+            return []
+        code, state = self.stabilizer_code, StoredState.parse(self.state)
+        names = ("control", "target") if self.gate == "cnot" else ("q",)
+        blocks = [QuantumRegister(code.n, name) for name in names]
+        inputs = [block[qubit] for block in blocks for qubit in code.encoder.inputs]
+        others = [block[qubit] for block in blocks for qubit in code.encoder.others]
+        check, rest = (
+            ClassicalRegister(len(inputs), "check"),
+            ClassicalRegister(len(others), "rest"),
+        )
+        circuit = QuantumCircuit(*blocks, rest, check, name=f"transversal {self.gate}")
+
+        state.prepare(circuit, inputs)
+        for block in blocks:
+            circuit.compose(code.encoder.circuit(), block, inplace=True)
+        mark_stage(circuit, "The encoded state")
+        circuit.barrier()
+        for name, *qubits in _on_each(self._physical_gate(), range(code.n), code.n):
+            getattr(circuit, name)(*qubits)
+        circuit.barrier()
+        mark_stage(circuit, "After the gate on every qubit")
+        for block in blocks:
+            circuit.compose(code.encoder.circuit().inverse(), block, inplace=True)
+        mark_stage(circuit, "The encoder is undone, and the bare gate has acted on the state")
+        inverse = {"s": "sdg", "sdg": "s"}.get(self.gate, self.gate)
+        for name, *qubits in _on_each(inverse, code.encoder.inputs, code.n):
+            getattr(circuit, name)(*qubits)
+        state.unprepare(circuit, inputs)
+        circuit.measure([*others, *inputs], [*rest, *check])
+        return [circuit]
+
+    def decode(self, results: Results) -> Outcome:
+        code, physical, counts = self.stabilizer_code, self._physical_gate(), results.counts[0]
+        fidelity, in_code = (
+            Score.of(counts.of(register), lambda bits: "1" not in bits)
+            for register in ("check", "rest")
+        )
+        p_value = fidelity.p_value((0.5 + READOUT_BIAS) ** counts.registers["check"])
+        conclusive = p_value < SIGNIFICANCE
+        summary = (
+            f"{_IN_PRINT[physical]} on each of the {code.n} qubits of the {code.name} acts as a "
+            f"logical {_IN_PRINT[self.gate]}, with fidelity {fidelity.value:.3f}."
+            if conclusive
+            else f"A fidelity of {fidelity.value:.3f} is no better than noise: take more shots, "
+            "or try a smaller code."
+        )
+        return Outcome(
+            status=verdict(conclusive),
+            summary=summary,
+            answer={
+                "physical_gate": physical,
+                "fidelity": fidelity.value,
+                "in_code_space": in_code.value,
+            },
+            evidence=Evidence(
+                test="The fidelity against random bits",
+                p_value=p_value,
+                interval=fidelity.estimate.interval,
+            ),
+            steps=[code_table(code)],
+            charts=[
+                Histogram(
+                    title=f"Transversal {_IN_PRINT[self.gate]} on the {code.name}, then undone",
+                    ideal={"0" * counts.width: 1.0},
+                )
+            ],
+            notes=[*self.code_notes(), *StoredState.parse(self.state).notes],
+        )
