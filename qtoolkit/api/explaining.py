@@ -1,0 +1,103 @@
+"""Derives an experiment or a circuit state by state."""
+
+import re
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from qiskit import QuantumCircuit
+
+from qtoolkit import catalogue
+from qtoolkit.analysis.counts import Results
+from qtoolkit.errors import InputError
+from qtoolkit.inputs.text import names_a_file
+from qtoolkit.model import Experiment
+from qtoolkit.report.derivation import as_latex, as_markdown, as_text
+from qtoolkit.theory.derivation import Derivation, Stage, derive
+from qtoolkit.theory.targets import as_circuit
+
+
+@dataclass(frozen=True, repr=False)
+class Explanation:
+    """A derivation, which prints as text and typesets itself in Jupyter."""
+
+    derivation: Derivation
+
+    @property
+    def stages(self) -> list[Stage]:
+        return self.derivation.stages
+
+    @property
+    def text(self) -> str:
+        return as_text(self.derivation)
+
+    @property
+    def latex(self) -> str:
+        """A fragment for any LaTeX document. It needs no packages."""
+        return as_latex(self.derivation)
+
+    def to_dict(self) -> dict[str, Any]:
+        return self.derivation.model_dump(mode="json")
+
+    def __repr__(self) -> str:
+        return self.text
+
+    def _repr_markdown_(self) -> str:
+        return as_markdown(self.derivation)
+
+
+def explain(
+    subject: Any,
+    *,
+    index: int = 0,
+    seed: int | None = None,
+    terms: int = 8,
+    branches: int = 8,
+    kets: Literal["auto", "binary", "decimal"] = "auto",
+) -> Explanation:
+    """Write the exact state after each stage of a circuit, branching at its measurements.
+
+    Args:
+        subject: An experiment or its name, a `QuantumCircuit`, or an OpenQASM or QPY file.
+        index: Which circuit, from 0, of an experiment that starts with several.
+        seed: Fixes the experiment's random choices, as it does for `run`.
+        terms: The most terms to write in any one sum.
+        branches: The most outcomes to list at a stage, likeliest first.
+        kets: How registers are written. `auto` is decimal for modular arithmetic.
+
+    >>> bell = "qreg q[2]; h q[0]; cx q[0], q[1];"
+    >>> explain('OPENQASM 2.0; include "qelib1.inc"; ' + bell).stages[-1].branches[0].text
+    '(|00⟩ + |11⟩)/√2'
+    """
+    if isinstance(subject, str) and re.fullmatch(r"[\w –-]+", subject):
+        try:
+            subject = catalogue.experiment(subject)
+        except InputError:
+            if not names_a_file(subject):
+                raise
+    is_experiment = isinstance(subject, Experiment)
+    batch = _first_batch(subject, seed) if is_experiment else [as_circuit(subject)]
+    if not isinstance(index, int) or not 0 <= index < len(batch):
+        raise InputError(
+            f"There is no circuit {index!r} here: choose an index from 0 to {len(batch) - 1}."
+        )
+    derivation = derive(batch[index], terms=terms, branches=branches, kets=kets, patient=True)
+    name = "Circuit" if re.fullmatch(r"circuit(-\d+)?", derivation.name) else derivation.name
+    if is_experiment:
+        name = subject.title if name in ("Circuit", subject.name) else f"{subject.title}: {name}"
+    others = [f"This is the circuit with index {index}, of 0 to {len(batch) - 1}."]
+    notes = derivation.notes + others * (len(batch) > 1)
+    return Explanation(derivation.model_copy(update={"name": name, "notes": notes}))
+
+
+def _first_batch(experiment: Experiment, seed: int | None) -> list[QuantumCircuit]:
+    """Without a seed, pass over choices that need no circuit, like a lucky base in Shor's."""
+    if seed is not None and (not isinstance(seed, int) or seed < 0):
+        raise InputError(f"The seed cannot be {seed!r}: choose a whole number from 0.")
+    experiment = experiment.runnable()
+    shots = experiment.shots_per_circuit(None)
+    for tried in range(20) if seed is None else [seed]:
+        if batch := experiment.circuits(Results(seed=tried, shots=shots)):
+            return batch
+    raise InputError(
+        f"{experiment.title} needs no circuit for these parameters: run it to see why."
+    )

@@ -1,0 +1,47 @@
+"""`qtoolkit explain`."""
+
+from pathlib import Path
+from typing import Any, Literal
+
+from qtoolkit.cli.flags import is_path
+from qtoolkit.cli.output import print_json
+
+
+def command(
+    target: str,
+    /,
+    *,
+    format: Literal["text", "latex"] = "text",
+    terms: int = 8,
+    branches: int = 8,
+    kets: Literal["auto", "binary", "decimal"] = "auto",
+    index: int = 0,
+    seed: int | None = None,
+    json: bool = False,
+    parameters: dict[str, Any],
+) -> None:
+    """Write the state after each stage of an experiment or a circuit file, in Dirac notation.
+
+    Args:
+        target: An experiment's name, or an OpenQASM or QPY file.
+        format: Plain text, or LaTeX to paste into a document.
+        terms: The most terms to write in any one sum.
+        branches: The most outcomes of measurements to list at a stage.
+        kets: How registers are written. `auto` is decimal for modular arithmetic.
+        index: Which circuit, from 0, of an experiment that starts with several.
+        seed: Fixes the experiment's random choices, as it does for `run`.
+        json: Print JSON, which has both the text and the LaTeX.
+    """
+    from qtoolkit import catalogue
+    from qtoolkit.api.explaining import explain
+
+    subject: Any = Path(target) if is_path(target) else target
+    if parameters:
+        subject = catalogue.experiment(target, **parameters)
+    explanation = explain(
+        subject, index=index, seed=seed, terms=terms, branches=branches, kets=kets
+    )
+    if json:
+        print_json(explanation.to_dict())
+    else:
+        print(explanation.latex if format == "latex" else explanation.text)

@@ -1,0 +1,115 @@
+"""What a circuit does to each basis state of its data qubits, when its ancillas start in |0⟩."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from qiskit import QuantumCircuit
+from qiskit.circuit import AncillaQubit
+
+from qtoolkit.errors import InputError
+from qtoolkit.inputs.expressions import Array
+from qtoolkit.theory.amplitudes import Amplitudes, Budget, Operation
+from qtoolkit.theory.paths import Path, follow, same_state
+from qtoolkit.theory.program import Reader, phase_of
+
+MAX_GATE_QUBITS = 10
+MAX_STATE_QUBITS = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Action:
+    """Term k says that `inputs[k]` goes to `outputs[k]` with `amplitudes[k]`.
+
+    Attributes:
+        leftovers: The other qubits in each term, as bits in their own places. 0 is clean.
+    """
+
+    shape: tuple[int, int]
+    inputs: NDArray[np.intp]
+    outputs: NDArray[np.intp]
+    leftovers: NDArray[Any]
+    amplitudes: Array
+
+    def matrix(self) -> Array:
+        """Return the part of the action that leaves every ancilla in |0⟩."""
+        clean = self.leftovers == 0
+        matrix = np.zeros(self.shape, complex)
+        matrix[self.outputs[clean], self.inputs[clean]] = self.amplitudes[clean]
+        return matrix
+
+    def dirt(self) -> NDArray[Any]:
+        """Return, for each input, the probability of finding an ancilla that is not 0."""
+        weights = np.abs(self.amplitudes) ** 2 * (self.leftovers != 0)
+        return np.bincount(self.inputs, weights, self.shape[1])
+
+    def fidelities(self, wanted: Array) -> NDArray[Any]:
+        """Return, for each input, how well the data match `wanted` with the ancillas ignored."""
+        leftovers, which = np.unique(self.leftovers, return_inverse=True)
+        pairs, pair = np.unique(self.inputs * len(leftovers) + which, return_inverse=True)
+        overlaps = np.zeros(len(pairs), complex)
+        np.add.at(overlaps, pair, wanted[self.outputs, self.inputs].conj() * self.amplitudes)
+        return np.bincount(pairs // len(leftovers), np.abs(overlaps) ** 2, self.shape[1])
+
+
+def action_of(circuit: QuantumCircuit, data: list[int], *, from_zero: bool = False) -> Action:
+    """Run a circuit without its final measurements, on every input or on |0…0⟩ alone."""
+    check_size(len(data), from_zero)
+    budget = Budget(2**21, 4e9, "which is too much to compare: check a smaller case")
+    reader = Reader(circuit, budget)
+    steps = [*phase_of(circuit), *reader.read(_without_final_measurements(circuit))]
+    if not from_zero and not all(isinstance(step, Operation) for step in steps):
+        raise InputError(
+            "This circuit measures, resets or branches before its end, so it is not a gate: "
+            "remove those, or check the state that it prepares."
+        )
+    # All inputs go through at once, each tagged by a copy of itself above the circuit's qubits.
+    count = 1 if from_zero else 2 ** len(data)
+    placed = [sum((x >> k & 1) << q for k, q in enumerate(data)) for x in range(count)]
+    tagged = [x << reader.width | bits for x, bits in enumerate(placed)]
+    start = Amplitudes.of(tagged, reader.width + count.bit_length())
+    path, *others = follow([Path(1, 0, 0, start)], steps, budget, 64)
+    if any(not same_state(path.state, other.state) for other in others) or (
+        sum(one.probability for one in (path, *others)) < 1 - 1e-9
+    ):
+        raise InputError(
+            "The state that this circuit prepares depends on a measurement's outcome: "
+            "see each outcome with `qtoolkit explain`."
+        )
+    spare = (1 << reader.width) - 1 - sum(1 << qubit for qubit in data)
+    return Action(
+        shape=(2 ** len(data), count),
+        inputs=(path.state.basis >> reader.width).astype(np.intp),
+        outputs=path.state.bits(tuple(data)).astype(np.intp),
+        leftovers=path.state.basis & spare,
+        amplitudes=path.state.values,
+    )
+
+
+def check_size(qubits: int, is_state: bool) -> None:
+    """Refuse a comparison whose matrix or vector would be too large."""
+    most, kind = (MAX_STATE_QUBITS, "state") if is_state else (MAX_GATE_QUBITS, "gate")
+    if not 1 <= qubits <= most:
+        raise InputError(
+            f"A {kind} on {qubits:,} qubits cannot be compared: use 1 to {most}, besides ancillas."
+        )
+
+
+def declared_ancillas(circuit: QuantumCircuit) -> list[int]:
+    """Return the qubits of each `AncillaRegister`, and of registers named anc, aux or work."""
+    named = (r for r in circuit.qregs if re.match("(?i)anc|aux|work|scratch", r.name))
+    spare = {qubit for register in named for qubit in register}
+    return [k for k, q in enumerate(circuit.qubits) if q in spare or isinstance(q, AncillaQubit)]
+
+
+def _without_final_measurements(circuit: QuantumCircuit) -> list[Any]:
+    kept: list[Any] = []
+    used: set[Any] = set()
+    for item in reversed(circuit.data):
+        wires = {*item.qubits, *item.clbits}
+        if item.name != "barrier" and (item.name != "measure" or wires & used):
+            kept.append(item)
+            used |= wires
+    return kept[::-1]

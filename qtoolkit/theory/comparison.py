@@ -1,0 +1,242 @@
+"""Compares a circuit with its target, up to a global phase, and names the usual mistakes."""
+
+import cmath
+from collections.abc import Iterator, Sequence
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+from qiskit import QuantumCircuit
+
+from qtoolkit.analysis.data import Data
+from qtoolkit.inputs.expressions import Array
+from qtoolkit.theory.action import Action, action_of, declared_ancillas
+from qtoolkit.theory.amplitudes import Amplitudes
+from qtoolkit.theory.dirac import Register, dirac
+from qtoolkit.theory.distance import best_phase, operator_norm
+from qtoolkit.theory.notation import amplitude
+from qtoolkit.theory.segments import wire_names
+from qtoolkit.theory.states import chosen_qubits
+from qtoolkit.theory.targets import Target
+
+Difference = Literal[
+    "size", "dirty-ancilla", "reversed-order", "missing-swaps", "inverse", "relative-phase", "other"
+]
+
+_NEAR = 0.01
+_EXACT_PHASE_ROWS = 256
+
+
+class Counterexample(Data):
+    """An input on which a circuit and its target differ, in Dirac notation."""
+
+    input: str
+    expected: str
+    actual: str
+
+
+class Comparison(Data):
+    """The verdict on one circuit.
+
+    Attributes:
+        differences: The kinds of mistake that together explain a circuit that differs.
+        distance: The operator norm of the difference, after removing a global phase.
+    """
+
+    circuit: str
+    target: str | None = None
+    status: Literal["matches", "differs", "unreadable"]
+    message: str
+    differences: list[Difference] = []
+    distance: float | None = None
+    counterexample: Counterexample | None = None
+    notes: list[str] = []
+
+
+def compare(
+    circuit: QuantumCircuit, target: Target, *, ancillas: Any = None, tolerance: float
+) -> Comparison:
+    """Compare a circuit with a target. Ancillas start in |0⟩, and must end there."""
+    notes = list(target.notes)
+    data = _data_qubits(circuit, target.qubits, ancillas)
+
+    def verdict(message: str, differences: Sequence[Difference] = (), **found: Any) -> Comparison:
+        return Comparison(
+            circuit=circuit.name,
+            target=target.name,
+            status="differs" if differences else "matches",
+            message=message,
+            differences=list(differences),
+            notes=notes,
+            **found,
+        )
+
+    if len(data) != target.qubits:
+        return verdict(f"It has {len(data)} data qubit(s), but needs {target.qubits}.", ["size"])
+    if spare := [bit for q, bit in enumerate(circuit.qubits) if q not in data]:
+        notes.append(f"Taken as ancillas, which start in |0⟩: {wire_names(circuit, spare)}.")
+    if "measure" in circuit.count_ops():
+        notes.append("Final measurements are ignored.")
+    action = action_of(circuit, data, from_zero=target.is_state)
+    if action.dirt().max() > tolerance**2:
+        message, differences, example = _dirty(circuit, action, target, tolerance)
+        return verdict(message, differences, counterexample=example)
+    actual = action.matrix()
+    distance = _distance(actual, target.columns)
+    if distance <= tolerance:
+        phase = cmath.exp(1j * cmath.phase(np.vdot(target.columns, actual)))
+        up_to = f", up to the global phase {amplitude(phase).text}" * (abs(phase - 1) > tolerance)
+        return verdict(
+            f"It {'prepares' if target.is_state else 'equals'} {target.name}{up_to}.",
+            distance=distance,
+        )
+    message, differences = _diagnosis(actual, target, distance, tolerance)
+    example = _counterexample(actual, target)
+    return verdict(message, differences, distance=distance, counterexample=example)
+
+
+def _data_qubits(circuit: QuantumCircuit, needed: int, ancillas: Any) -> list[int]:
+    """Set aside the ancillas that were named; or else those declared; or else the last qubits."""
+    everything = range(circuit.num_qubits)
+    if ancillas is not None:
+        spare = chosen_qubits(ancillas, circuit.num_qubits)
+        return [qubit for qubit in everything if qubit not in spare]
+    spare = declared_ancillas(circuit)
+    return sorted(sorted(everything, key=lambda qubit: qubit in spare)[:needed])
+
+
+def _distance(actual: Array, wanted: Array) -> float:
+    phase = cmath.phase(np.vdot(actual, wanted))
+    # Past this size eigenvalues take seconds, and the mean phase gives an upper bound.
+    if 1 < actual.shape[1] <= _EXACT_PHASE_ROWS:
+        phase = best_phase(wanted, actual)
+    return operator_norm(wanted - cmath.exp(1j * phase) * actual)
+
+
+def _close(actual: Array, wanted: Array, tolerance: float) -> bool:
+    aligned = actual * cmath.exp(1j * cmath.phase(np.vdot(actual, wanted)))
+    return bool(np.linalg.norm(aligned - wanted, axis=0).max() <= tolerance)
+
+
+def _reversal(sizes: Sequence[int]) -> NDArray[Any]:
+    """Return the order of the basis states when each register's qubits are reversed."""
+    axes: list[int] = []
+    for size in reversed(sizes):
+        axes += reversed(range(len(axes), len(axes) + size))
+    return np.arange(2 ** len(axes)).reshape([2] * len(axes)).transpose(axes).ravel()
+
+
+def _slips(target: Target) -> Iterator[tuple[Array, list[Difference], str]]:
+    """Yield what each usual mistake would produce, its kinds, and how to put it right."""
+    wanted, mirror = target.columns, _reversal([target.qubits])
+    order = "The qubit order is reversed: here qubit 0 is the rightmost, least significant bit."
+    if target.is_state:
+        yield wanted[mirror], ["reversed-order"], order
+        return
+    if target.registers:
+        within = _reversal([register.size for register in target.registers])
+        each = "The qubit order is reversed within x and y: each starts with its rightmost bit."
+        yield wanted[within][:, within], ["reversed-order"], each
+    inverse = "It is the inverse of the target: reverse the gates and negate their angles."
+    yield wanted.conj().T, ["inverse"], inverse
+    swaps = "The final swaps are missing: the output qubits are in reverse order."
+    first = (
+        "The input qubits are in reverse order: either the swaps at the start are missing, or "
+        "the qubit order is reversed and the final swaps are missing."
+    )
+    also: list[Difference]
+    for matrix, also, more in ((wanted, [], ""), (wanted.conj().T, ["inverse"], f" {inverse}")):
+        yield matrix[mirror][:, mirror], ["reversed-order", *also], order + more
+        yield matrix[mirror], ["missing-swaps", *also], swaps + more
+        yield matrix[:, mirror], ["reversed-order", "missing-swaps", *also], first + more
+
+
+def _diagnosis(
+    actual: Array, target: Target, distance: float, tolerance: float
+) -> tuple[str, list[Difference]]:
+    for mistaken, differences, message in _slips(target):
+        if _close(actual, mistaken, tolerance):
+            return message, differences
+    near = (
+        f" It is only {distance:.2g} away: if its angles are rounded, raise the tolerance."
+        if distance < _NEAR
+        else ""
+    )
+    wanted = target.columns
+    for axis, side in ((1, "term"),) if target.is_state else ((0, "input"), (1, "output")):
+        overlaps = np.sum(wanted.conj() * actual, axis=axis, keepdims=True)
+        phases = np.exp(1j * np.angle(overlaps))
+        if np.linalg.norm(actual - phases * wanted, axis=0).max() <= tolerance:
+            present = np.flatnonzero(np.abs(overlaps) > tolerance**2)
+            relative = phases.ravel()[present] / phases.ravel()[present[0]]
+            worst = np.abs(relative - 1).round(9).argmax()
+            one, other = (_basis_ket(present[k], target) for k in (worst, 0))
+            return (
+                f"A relative phase is wrong: the {side} {one} has an extra factor "
+                f"{amplitude(relative[worst]).text} against {other}.{near}"
+            ), ["relative-phase"]
+    return f"It {'does not prepare' if target.is_state else 'is not'} {target.name}.{near}", [
+        "other"
+    ]
+
+
+def _counterexample(actual: Array, target: Target) -> Counterexample:
+    """Prefer a basis state. A phase between two of them shows only in their superposition."""
+    wanted = target.columns
+    overlaps = np.sum(wanted.conj() * actual, axis=0)
+    alone = np.linalg.norm(actual - wanted * np.exp(1j * np.angle(overlaps)), axis=0)
+    between = np.abs(np.angle(overlaps * overlaps[0].conjugate()))
+    chosen = [alone.round(9).argmax()]
+    if alone.max() < between.max() / 100:
+        chosen = [0, between.round(9).argmax()]
+    state = np.zeros(len(wanted), complex)
+    state[chosen] = len(chosen) ** -0.5
+    expected, got = (matrix @ state[: matrix.shape[1]] for matrix in (wanted, actual))
+    return Counterexample(
+        input=_written(state, target),
+        expected=_written(expected, target),
+        actual=_written(got, target),
+    )
+
+
+def _dirty(
+    circuit: QuantumCircuit, action: Action, target: Target, tolerance: float
+) -> tuple[str, list[Difference], Counterexample]:
+    worst = int(action.dirt().round(12).argmax())
+    terms = (action.inputs == worst) & (np.abs(action.amplitudes) > 1e-10)
+    used = int(np.bitwise_or.reduce(action.leftovers[terms]))
+    qubits = [q for q in range(used.bit_length()) if used >> q & 1]
+    own = [circuit.qubits[q] for q in qubits if q < circuit.num_qubits]
+    right = action.fidelities(target.columns).min() >= 1 - max(tolerance**2, 1e-12)
+    message = (
+        f"An ancilla is left dirty: {wire_names(circuit, own) or 'a workspace qubit'} must return "
+        "to |0⟩, so uncompute it. "
+    ) + (
+        "The data qubits are right on basis states." if right else "The data qubits are wrong too."
+    )
+    leftovers = Amplitudes(action.leftovers[terms], action.amplitudes[terms])
+    basis = leftovers.bits(tuple(qubits)).astype(object) << target.qubits | action.outputs[terms]
+    registers = [*_registers(target), Register("ancillas", len(qubits))]
+    wanted = target.columns[:, worst]
+    example = Counterexample(
+        input=f"|{'0' * len(qubits)}⟩{_basis_ket(worst, target)}",
+        expected=_line(np.arange(len(wanted)), wanted, registers),
+        actual=_line(basis, leftovers.values, registers),
+    )
+    return message, ["dirty-ancilla"] if right else ["dirty-ancilla", "other"], example
+
+
+def _registers(target: Target) -> list[Register]:
+    return list(target.registers) or [Register("q", target.qubits)]
+
+
+def _line(basis: NDArray[Any], amplitudes: Array, registers: Sequence[Register]) -> str:
+    return " ".join(dirac(basis, amplitudes, registers).text.split())
+
+
+def _written(vector: Array, target: Target) -> str:
+    return _line(np.arange(len(vector)), vector, _registers(target))
+
+
+def _basis_ket(value: int, target: Target) -> str:
+    return _line(np.array([value]), np.ones(1, complex), _registers(target))

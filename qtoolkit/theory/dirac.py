@@ -1,0 +1,256 @@
+"""Writes a state in Dirac notation: factored where it is a product, and grouped by register."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qtoolkit.inputs.expressions import Array
+from qtoolkit.theory.notation import (
+    Written,
+    as_fraction,
+    bracketed,
+    joined,
+    latex_name,
+    over,
+    root,
+    signed,
+    total,
+)
+
+Basis = NDArray[Any]
+
+_DOTS = False, Written("…", r"\cdots")
+_NEGLIGIBLE = 1e-10
+
+
+class Register(NamedTuple):
+    """Neighbouring qubits that share a ket."""
+
+    name: str
+    size: int
+
+
+class Dirac(NamedTuple):
+    """A written state, and whether terms were left out of it."""
+
+    text: str
+    latex: str
+    shortened: bool
+
+
+def dirac(
+    basis: Basis,
+    amplitudes: Array,
+    registers: Sequence[Register],
+    *,
+    terms: int = 8,
+    decimal: bool = False,
+    measured: Sequence[int] = (),
+) -> Dirac:
+    """Write Σ amplitudes[k] |basis[k]⟩, a unit vector. The first register is the rightmost ket.
+
+    Args:
+        terms: The most terms in any one sum.
+        decimal: Write each register as a number instead of bits.
+        measured: Qubits that are about to be measured, by whose value terms are then grouped.
+
+    >>> dirac(np.array([0, 3]), np.array([1, -1]) / 2**0.5, [Register("q", 2)]).text
+    '(|00⟩ − |11⟩)/√2'
+    """
+    kept = np.flatnonzero(np.abs(amplitudes) > _NEGLIGIBLE)
+    kept = kept[np.argsort(basis[kept])]
+    writer = _Writer(terms, decimal, len(registers) > 1, set(measured))
+    written = writer.product(_Part(basis[kept], amplitudes[kept], tuple(registers), 0))
+    return Dirac(*written, writer.shortened)
+
+
+class _Part(NamedTuple):
+    """A state of some neighbouring registers, the lowest qubit of which is `start`."""
+
+    basis: Basis
+    amplitudes: Array
+    registers: tuple[Register, ...]
+    start: int
+
+    @property
+    def cuts(self) -> list[int]:
+        """The number of qubits below each boundary between registers."""
+        return [sum(r.size for r in self.registers[:k]) for k in range(1, len(self.registers))]
+
+    def sides(self, cut: int) -> tuple["_Part", "_Part"]:
+        """Return each term's ket above the cut and below it."""
+        high, low, below = [], [], cut
+        for name, size in self.registers:
+            low += [Register(name, min(size, below))] if below > 0 else []
+            high += [Register(name, size - max(below, 0))] if size > below else []
+            below -= size
+        return (
+            _Part(self.basis >> cut, self.amplitudes, tuple(high), self.start + cut),
+            _Part(self.basis & ((1 << cut) - 1), self.amplitudes, tuple(low), self.start),
+        )
+
+    def where(self, chosen: NDArray[np.bool_]) -> "_Part":
+        """Return the chosen terms, normalised."""
+        amplitudes = self.amplitudes[chosen] / np.linalg.norm(self.amplitudes[chosen])
+        return self._replace(basis=self.basis[chosen], amplitudes=amplitudes)
+
+    def times(self, factor: complex) -> "_Part":
+        return self._replace(amplitudes=self.amplitudes * factor)
+
+    @property
+    def phase(self) -> complex:
+        return complex(self.amplitudes[0] / abs(self.amplitudes[0]))
+
+
+def _factors(part: _Part) -> list[_Part]:
+    """Split a state at each boundary that no entanglement crosses, leftmost factor first."""
+    factors: list[_Part] = []
+    done = 0
+    part = part.times(1 / part.phase)
+    for cut in part.cuts:
+        high, low = part.sides(cut - done)
+        left, right = high.where(low.basis == low.basis[0]), low.where(high.basis == high.basis[0])
+        if len(left.basis) * len(right.basis) != len(part.basis):
+            continue
+        basis = ((left.basis[:, None] << (cut - done)) | right.basis).ravel()
+        error = np.abs(np.outer(left.amplitudes, right.amplitudes).ravel() - part.amplitudes)
+        if np.array_equal(basis, part.basis) and error.max() < _NEGLIGIBLE:
+            factors.insert(0, right)
+            part, done = left, cut
+    return [part, *factors]
+
+
+class _Writer:
+    def __init__(self, terms: int, decimal: bool, named: bool, measured: set[int]) -> None:
+        self.terms = terms
+        self.decimal = decimal
+        self.named = named
+        self.measured = measured
+        self.shortened = False
+
+    def product(self, part: _Part) -> Written:
+        factors, phase = _factors(part), part.phase
+        sums = [place for place, factor in enumerate(factors) if len(factor.basis) > 1]
+        if len(sums) == 1:
+            factors[sums[0]], phase = factors[sums[0]].times(phase), 1
+        pieces = []
+        for place, factor in enumerate(factors):
+            if place and (place in sums or place - 1 in sums):
+                pieces.append(Written(" ⊗ ", r" \otimes "))
+            pieces.append(self.superposition(factor, enclosed=len(factors) > 1))
+        return total([_term(phase, joined(pieces))])
+
+    def superposition(self, part: _Part, *, enclosed: bool) -> Written:
+        if grouping := self.grouping(part):
+            return self.grouped(*grouping, enclosed=enclosed)
+        return self.flat(part, self.terms, enclosed=enclosed)
+
+    def flat(self, part: _Part, most: int, *, enclosed: bool) -> Written:
+        shown = self.shown(part.amplitudes, most)
+        kets = {place: self.ket(part, part.basis[place]) for place in shown}
+        return _combination(part.amplitudes, kets, enclosed=enclosed)
+
+    def grouping(self, part: _Part) -> tuple[_Part, _Part] | None:
+        """Choose the side of a cut by whose value to group the terms, and the other side."""
+        width = sum(register.size for register in part.registers)
+        measured = sorted(q - part.start for q in self.measured if 0 <= q - part.start < width)
+        options = []
+        if 0 < (count := len(measured)) < width:
+            if measured[-1] == count - 1 and (count in part.cuts or not self.decimal):
+                options.append(part.sides(count)[::-1])
+            if measured[0] == width - count and (measured[0] in part.cuts or not self.decimal):
+                options.append(part.sides(measured[0]))
+        for key, rest in options:
+            if 1 < len(np.unique(key.basis)) < len(part.basis):
+                return key, rest
+        if len(part.basis) <= 4 or not part.cuts:
+            return None
+        options = [part.sides(cut)[::order] for cut in part.cuts for order in (1, -1)]
+        key, rest = min(options, key=lambda sides: len(np.unique(sides[0].basis)))
+        return (key, rest) if 2 * len(np.unique(key.basis)) <= len(part.basis) else None
+
+    def grouped(self, key: _Part, rest: _Part, *, enclosed: bool) -> Written:
+        values, group = np.unique(key.basis, return_inverse=True)
+        weights = np.sqrt(np.bincount(group, np.abs(key.amplitudes) ** 2)).astype(complex)
+        most = self.terms if len(values) <= 2 else max(2, self.terms // 2)
+        # Equal terms in unequal groups, as in Shor's algorithm, share one factor at the front.
+        sizes = np.abs(key.amplitudes)
+        bare = np.ptp(sizes) < _NEGLIGIBLE < np.ptp(weights.real)
+        if bare:
+            weights[:] = sizes[0]
+        bodies = {}
+        for place in self.shown(weights, self.terms):
+            inner = rest.where(group == place)
+            if len(inner.basis) == 1:
+                weights[place] *= inner.phase
+                inner = inner.times(1 / inner.phase)
+            if bare:
+                inner = inner.times(math.sqrt(len(inner.basis)))
+            pair = [self.ket(key, values[place]), self.flat(inner, most, enclosed=True)]
+            bodies[place] = joined(pair if key.start > rest.start else pair[::-1], " ", r"\,")
+        return _combination(weights, bodies, enclosed=enclosed, tall=True)
+
+    def shown(self, amplitudes: Array, most: int) -> list[int]:
+        """Keep the first terms and the last when they are alike, and else the largest."""
+        if len(amplitudes) <= most:
+            return list(range(len(amplitudes)))
+        self.shortened = True
+        sizes = np.abs(amplitudes)
+        if np.ptp(sizes) < _NEGLIGIBLE:
+            return [*range(most - 1), len(sizes) - 1]
+        return sorted(np.argsort(-sizes.round(10), kind="stable")[:most].tolist())
+
+    def ket(self, part: _Part, value: int) -> Written:
+        kets = []
+        for name, size in part.registers:
+            value, own = divmod(int(value), 1 << size)
+            label = str(own) if self.decimal else f"{own:0{size}b}"
+            subscript = f"_{{{latex_name(name)}}}" if self.named else ""
+            kets.append(Written(f"|{label}⟩", rf"|{label}\rangle{subscript}"))
+        return joined(reversed(kets))
+
+
+def _term(coefficient: complex, body: Written) -> tuple[bool, Written]:
+    negative, number = signed(complex(coefficient))
+    if number.text == "1":
+        return negative, body
+    tight = number.text.rstrip("i").isdigit() or number.text == "i"
+    return negative, joined([number, body], "" if tight else " ", r"\,")
+
+
+def _combination(
+    coefficients: Array, bodies: dict[int, Written], *, enclosed: bool, tall: bool = False
+) -> Written:
+    """Write the terms that have a body, with dots for the rest. A tall sum has a line for each."""
+    square = _common_denominator(coefficients)
+    terms = [_term(coefficients[place] * math.sqrt(square), body) for place, body in bodies.items()]
+    if len(terms) < len(coefficients):
+        ends = list(bodies) == [*range(len(terms) - 1), len(coefficients) - 1]
+        terms.insert(len(terms) - ends, _DOTS)
+    if tall:
+        rows = total(terms, "\n  ", r" \\ ")
+        factor = over(Written("1", "1"), root(square)) if square > 1 else Written("", "")
+        latex = rf"\begin{{array}}{{l}} {rows.latex} \end{{array}}"
+        if square == 1 and not enclosed:
+            return Written(f"    {rows.text}", latex)
+        text = f"{factor.text} (\n    {rows.text} )".lstrip(" ")
+        return Written(text, rf"{factor.latex}\left({latex}\right)")
+    written = total(terms)
+    if square > 1:
+        inner, below = bracketed(written), root(square)
+        return Written(f"{inner.text}/{below.text}", rf"\frac{{1}}{{{below.latex}}}{inner.latex}")
+    return bracketed(written) if enclosed and len(terms) > 1 else written
+
+
+def _common_denominator(coefficients: Array) -> int:
+    """Return q if each size is a small whole number over √q, as in (3|0⟩ + |1⟩)/√10; else 1."""
+    sizes = np.abs(coefficients)
+    for smallest in range(1, 13):
+        whole = sizes * smallest / sizes.min()
+        if whole.max() < 100 and np.abs(whole - whole.round()).max() < 1e-9:
+            square = as_fraction(float(smallest / sizes.min()) ** 2)
+            return square.numerator if square and square.denominator == 1 else 1
+    return 1

@@ -1,0 +1,176 @@
+"""What an exercise asks for: a gate, a matrix, a state, an oracle, or another circuit."""
+
+import os
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from qiskit import QuantumCircuit
+from qiskit.circuit import Gate
+from qiskit.quantum_info import Statevector
+
+from qtoolkit.errors import InputError, shorten
+from qtoolkit.inputs.circuits import circuit_source
+from qtoolkit.inputs.expressions import Array, is_ket_label
+from qtoolkit.inputs.matrices import parse_matrix, parse_unitary
+from qtoolkit.inputs.text import names_a_file, read_bytes
+from qtoolkit.inputs.truth_tables import parse_table
+from qtoolkit.theory.action import action_of, check_size, declared_ancillas
+from qtoolkit.theory.dirac import Register
+from qtoolkit.theory.states import Ket, ket
+
+_FAMILY = re.compile(r"(qft|iqft|inverse-qft|diffuser|ghz|w|bell)[ :(-]?([0-9]{1,4})?\)?")
+
+
+@dataclass(frozen=True, eq=False)
+class Target:
+    """The wanted output for each input, as columns. A state is a single column.
+
+    Attributes:
+        registers: How its qubits divide, lowest first, where that matters.
+    """
+
+    name: str
+    columns: Array
+    notes: tuple[str, ...] = ()
+    registers: tuple[Register, ...] = ()
+
+    @property
+    def qubits(self) -> int:
+        return len(self.columns).bit_length() - 1
+
+    @property
+    def is_state(self) -> bool:
+        return bool(self.columns.shape[1] == 1)
+
+
+def is_sized_by_circuit(value: Any) -> bool:
+    """Whether this names a family, such as `qft`, and leaves its size to the circuit."""
+    found = _family(value)
+    return found is not None and not found[2] and found[1] != "bell"
+
+
+def _family(value: Any) -> re.Match[str] | None:
+    return _FAMILY.fullmatch(value.strip().lower()) if isinstance(value, str) else None
+
+
+def target_of(value: Any, qubits: int = 0) -> Target:
+    """Tell from `value` which kind of target it is. A family without a size takes `qubits`."""
+    if found := _family(value):
+        return _member(found[1], int(found[2] or (2 if found[1] == "bell" else qubits)))
+    if _is_circuit(value):
+        return _circuit_target(value)
+    if _is_state(value):
+        return state_target(value)
+    parsed = parse_unitary(value)
+    target = Target(_name(value, "the matrix"), parsed.value, tuple(parsed.notes))
+    check_size(target.qubits, False)
+    return target
+
+
+def state_target(value: Any) -> Target:
+    """Return the target of preparing a state from |0…0⟩."""
+    if (found := _family(value)) and found[1] in ("ghz", "w", "bell"):
+        return target_of(value)
+    state = ket(value)
+    return Target(
+        f"the state {_name(value, shorten(str(state)))}", state.vector[:, None], state.notes
+    )
+
+
+def oracle_target(table: Any, *, phase: bool = False) -> Target:
+    """Return |x⟩|y⟩ → |x⟩|y ⊕ f(x)⟩ with x on the first qubits, or |x⟩ → (−1)^f(x) |x⟩."""
+    f = parse_table(table)
+    n, values = f.input_bits, np.array(f.outputs)
+    if phase and f.output_bits > 1:
+        raise InputError(f"A phase oracle has one output bit, but this table has {f.output_bits}.")
+    check_size(n if phase else n + f.output_bits, False)
+    if phase:
+        return Target("the table's phase oracle", np.diag((-1.0) ** values).astype(complex))
+    states = np.arange(2 ** (n + f.output_bits))
+    matrix = np.eye(len(states), dtype=complex)[:, states ^ values[states % 2**n] << n]
+    return Target(
+        "the table's oracle", matrix, (), (Register("x", n), Register("y", f.output_bits))
+    )
+
+
+def as_circuit(value: Any) -> QuantumCircuit:
+    """Return the circuit in a file or in OpenQASM text, or a gate as a circuit."""
+    if isinstance(value, Gate):
+        circuit = QuantumCircuit(value.num_qubits, name=value.name)
+        circuit.append(value, circuit.qubits)
+        return circuit
+    return value if isinstance(value, QuantumCircuit) else circuit_source(value).load()
+
+
+def _member(family: str, qubits: int) -> Target:
+    is_state = family in ("ghz", "w", "bell")
+    check_size(qubits, is_state)
+    size, where = 2**qubits, f"on {qubits} qubit{'s' * (qubits > 1)}"
+    if is_state:
+        vector = np.zeros((size, 1), complex)
+        vector[[1 << k for k in range(qubits)] if family == "w" else [0, -1]] = 1
+        name = "the Bell state" if family == "bell" else f"the {family.upper()} state {where}"
+        return Target(name, vector / np.linalg.norm(vector))
+    if family == "diffuser":
+        return Target(f"the diffuser {where}", 2 / size - np.eye(size, dtype=complex))
+    fourier = np.fft.ifft(np.eye(size), norm="ortho")
+    if family == "qft":
+        return Target(f"the QFT {where}", fourier)
+    return Target(f"the inverse QFT {where}", fourier.conj())
+
+
+def _is_circuit(value: Any) -> bool:
+    if names_a_file(value):
+        start = read_bytes(value)[:4000].replace(b"\x00", b"")
+        declared = re.search(rb"\AQISKIT|OPENQASM|qreg |qubit\[", start)
+        return bool(declared) or Path(value).suffix.lower() in (".qasm", ".qasm3", ".qpy")
+    if isinstance(value, str):
+        return bool(re.search(r"OPENQASM|qreg |qubit\[", value))
+    return isinstance(value, QuantumCircuit | Gate)
+
+
+def _is_state(value: Any) -> bool:
+    if isinstance(value, Ket | Statevector):
+        return True
+    if isinstance(value, str) and is_ket_label(value) and value.strip().lower() != "i":
+        return True
+    try:
+        return 1 in parse_matrix(value).value.shape or _reads_as_state(value)
+    except InputError:
+        return (isinstance(value, str) and "|" in value) or _reads_as_state(value)
+
+
+def _reads_as_state(value: Any) -> bool:
+    """Whether a file of labels and amplitudes, or of kets, is a state and no unitary."""
+    if not names_a_file(value):
+        return False
+    for is_state, parse in ((False, parse_unitary), (True, ket)):
+        try:
+            parse(value)
+        except InputError:
+            continue
+        return is_state
+    return False
+
+
+def _circuit_target(value: Any) -> Target:
+    circuit = as_circuit(value)
+    spare = declared_ancillas(circuit)
+    data = [q for q in range(circuit.num_qubits) if q not in spare]
+    action = action_of(circuit, data) if data else None
+    if action is None or action.dirt().max() > 1e-12:
+        # A register named like an ancilla, but left in use, is part of the answer.
+        action = action_of(circuit, list(range(circuit.num_qubits)))
+    if action.dirt().max() > 1e-12:
+        raise InputError("The target leaves its workspace in use for some inputs: give a matrix.")
+    return Target(_name(value, "the target circuit"), action.matrix())
+
+
+def _name(value: Any, otherwise: str) -> str:
+    if isinstance(value, os.PathLike):
+        return Path(value).name
+    short = isinstance(value, str) and len(value) <= 60 and "\n" not in value.strip()
+    return value.strip() if short else otherwise
