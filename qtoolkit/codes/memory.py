@@ -1,0 +1,183 @@
+"""The experiment `memory`."""
+
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+from qiskit import QuantumCircuit
+
+from qtoolkit.analysis.counts import Results
+from qtoolkit.analysis.outcome import Outcome
+from qtoolkit.codes.capacity import Channel, capacity_circuit, capacity_failures
+from qtoolkit.codes.choice import CodeExperiment
+from qtoolkit.codes.memory_outcome import capacity_outcome, rounds_outcome
+from qtoolkit.codes.named import MAX_SURFACE_DISTANCE, CodeName
+from qtoolkit.codes.repetition import Repetition
+from qtoolkit.codes.rounds import Rounds
+from qtoolkit.errors import InputError
+from qtoolkit.inputs.scalars import Real
+from qtoolkit.inputs.validation import split_list
+from qtoolkit.limits import MAX_GATES, check_qubits
+from qtoolkit.model import Example
+
+MAX_STORED_BITS = 2**28
+"""Nearly every shot of repeated rounds is different, so each takes its own place in the record."""
+
+_DISTANCES = (3, 5, 7)
+_ONE_PASS_RATES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5)
+# Each range straddles the threshold.
+_ROUND_RATES = {
+    ("repetition", "bit-flip"): (0.04, 0.06, 0.08, 0.11, 0.15, 0.2),
+    ("repetition", "depolarizing"): (0.05, 0.07, 0.1, 0.14, 0.18, 0.24),
+    ("repetition", "circuit"): (0.03, 0.04, 0.06, 0.08, 0.11, 0.15),
+    ("surface", "bit-flip"): (0.01, 0.015, 0.02, 0.03, 0.045),
+    ("surface", "depolarizing"): (0.015, 0.02, 0.03, 0.04, 0.06),
+    ("surface", "circuit"): (0.003, 0.005, 0.007, 0.011, 0.017),
+}
+
+
+def _one_or_many(value: Any) -> Any:
+    values = split_list(value)
+    return values[0] if isinstance(values, list | tuple) and len(values) == 1 else values
+
+
+def _listed(value: Any) -> tuple[Any, ...]:
+    return tuple(sorted(set(value))) if isinstance(value, tuple) else (value,)
+
+
+class Memory(CodeExperiment):
+    """Measure a code's logical error rate against the physical one.
+
+    The textbook codes, and your own, cross the channel once between perfect gates, and any logical
+    X, Y or Z left after decoding is a failure. The repetition and surface codes keep |0⟩ through
+    rounds of faulty measurements, decoded by matching: below their threshold a greater distance
+    helps, and above it, it hurts.
+    """
+
+    name = "memory"
+    title = "Quantum memory"
+    examples = (
+        Example(
+            {"code": "bit-flip", "channel": "bit-flip", "error_rate": 0.1},
+            {"logical_error_rate": 0.028, "pseudo_threshold": 0.5},
+            tolerance=0.01,
+        ),
+        Example({"code": "five-qubit"}, {"pseudo_threshold": 0.1376}, tolerance=1e-4),
+        Example({"code": "repetition", "distance": [3, 5]}, {"threshold": 0.11}),
+    )
+
+    code: Literal[CodeName, "repetition", "surface"] | None = None  # type: ignore[assignment]
+    """The code. The default is steane."""
+    channel: Literal[Channel, "circuit"] | None = None
+    """The errors: X, Z, or one of X, Y and Z. With rounds, circuit makes every gate faulty too.
+    The default suits the code."""
+    error_rate: Annotated[Real | tuple[Real, ...], BeforeValidator(_one_or_many)] | None = None
+    """The chance of an error on each qubit: one, or several for a curve, which is the default.
+    On a device, give 0 to see its own noise alone."""
+    distance: Annotated[int | tuple[int, ...], BeforeValidator(_one_or_many)] | None = None
+    """The distances of a repetition or surface code. The default is 3, 5 and 7."""
+    rounds: int | None = Field(None, ge=1, le=10_000)
+    """The rounds of checks of a repetition or surface code. The default is the distance."""
+
+    def model_post_init(self, context: Any, /) -> None:
+        super().model_post_init(context)
+        if self._has_rounds and self.channel == "phase-flip":
+            raise InputError(
+                f"The {self.code} code stores |0⟩ here, which phase flips cannot harm: choose the "
+                "channel bit-flip, depolarizing or circuit."
+            )
+        most = 0.5 if self._has_rounds else 1
+        if not 0 < len(self._rates) <= 100 or not all(0 <= p <= most for p in self._rates):
+            raise InputError(f"error_rate must be from 0 to {most}: give one, or up to 100.")
+        if self._has_rounds:
+            self._check_size()
+        elif self.distance is not None or self.rounds is not None or self.channel == "circuit":
+            raise InputError(
+                f"The {self.stabilizer_code.name} crosses the channel once: for distances, rounds "
+                "or circuit noise, choose the code repetition or surface."
+            )
+        else:
+            check_qubits(self.stabilizer_code.n + self.stabilizer_code.k, "This code")
+
+    def _check_size(self) -> None:
+        largest = MAX_SURFACE_DISTANCE if self.code == "surface" else 1001
+        if not self._memories or not all(2 <= m.distance <= largest for m in self._memories):
+            raise InputError(f"A {self.code} code needs a distance from 2 to {largest}: give one.")
+        gates = sum(12 * m.data_qubits * m.rounds for m in self._memories)
+        # Building a gate in Python is what takes the time, well before the usual limit.
+        if gates > MAX_GATES // 5:
+            raise InputError(
+                f"These circuits need about {gates:,} gates, over the limit of {MAX_GATES // 5:,}: "
+                "choose fewer error rates, distances or rounds."
+            )
+
+    @property
+    def _has_rounds(self) -> bool:
+        return self.code in ("repetition", "surface")
+
+    @property
+    def _channel(self) -> str:
+        suited = {"bit-flip": "bit-flip", "repetition": "bit-flip", "phase-flip": "phase-flip"}
+        return self.channel or suited.get(self.code or "", "depolarizing")
+
+    @property
+    def _rates(self) -> Sequence[float]:
+        if self.error_rate is not None:
+            return _listed(self.error_rate)
+        return _ROUND_RATES.get((self.code or "", self._channel), _ONE_PASS_RATES)
+
+    @property
+    def _memories(self) -> list[Rounds]:
+        return [
+            Rounds(str(self.code), distance, self.rounds or distance, self._channel, error_rate)
+            for distance in (_DISTANCES if self.distance is None else _listed(self.distance))
+            for error_rate in self._rates
+        ]
+
+    def shots_per_circuit(self, requested: int | None) -> int:
+        if not self._has_rounds:
+            return requested or 10_000
+        shots = requested or (2000 if self.code == "surface" else 4000)
+        widths = [m.data_qubits + m.rounds * len(m.checks["Z"]) for m in self._memories]
+        if sum(width * min(shots, 1 << min(width, 40)) for width in widths) > MAX_STORED_BITS:
+            raise InputError(
+                f"{shots:,} shots of these circuits would make a record of over "
+                f"{MAX_STORED_BITS >> 20} MiB: take at most {MAX_STORED_BITS // sum(widths):,}, "
+                "or choose fewer error rates or distances."
+            )
+        return shots
+
+    def circuits(self, results: Results) -> list[QuantumCircuit]:
+        if results.counts:
+            return []
+        if self._has_rounds:
+            return [
+                _labelled(m.circuit(), f"{m.code} code, distance {m.distance}", m.error_rate)
+                for m in self._memories
+            ]
+        code = self.stabilizer_code
+        return [
+            _labelled(capacity_circuit(code, self._channel, p), code.name, p) for p in self._rates
+        ]
+
+    def adopt(self, imported: Results) -> Results:
+        if self.code == "repetition" and self.distance is None and self.error_rate is None:
+            return Repetition().adopt(imported)
+        return super().adopt(imported)
+
+    def decode(self, results: Results) -> Outcome:
+        if "length" in results.counts[0].metadata:
+            return Repetition().decode(results)
+        if self._has_rounds:
+            pairs = zip(self._memories, results.counts, strict=True)
+            return rounds_outcome({m: m.failures(counts) for m, counts in pairs}, results.noiseless)
+        code = self.stabilizer_code
+        scores = [capacity_failures(code, counts) for counts in results.counts]
+        failures = dict(zip(self._rates, scores, strict=True))
+        return capacity_outcome(code, self._channel, failures, results.noiseless, self.code_notes())
+
+
+def _labelled(circuit: QuantumCircuit, name: str, error_rate: float) -> QuantumCircuit:
+    circuit.name = f"{name}, p = {error_rate:g}"
+    circuit.metadata["error_rate"] = error_rate
+    return circuit

@@ -1,0 +1,219 @@
+"""The experiment `repetition`: the smallest error-correction experiment that suits a device."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Annotated, Literal
+
+from pydantic import BeforeValidator, Field
+from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
+
+from qtoolkit.analysis.charts import Plot
+from qtoolkit.analysis.counts import Counts, Results
+from qtoolkit.analysis.outcome import Evidence, Outcome, Table, verdict
+from qtoolkit.analysis.repetition import (
+    FOLDS,
+    Shots,
+    fewest_faults,
+    learned_failures,
+    majority_vote,
+)
+from qtoolkit.analysis.scores import Score, measured
+from qtoolkit.analysis.statistics import READOUT_BIAS, SIGNIFICANCE, allow_for, binomial_tail
+from qtoolkit.codes.capacity import channel_gate
+from qtoolkit.errors import InputError
+from qtoolkit.gates.stages import mark_stage
+from qtoolkit.inputs.validation import Probability, split_list
+from qtoolkit.model import Example, Experiment
+
+DECODERS = {"majority": "majority vote", "matching": "fewest faults", "learned": "learned"}
+
+Length = Annotated[int, Field(ge=2, le=501)]
+Run = tuple[int, int]
+"""A length and a stored bit."""
+
+
+def repetition_circuit(length: int, stored: int, error_rate: float = 0) -> QuantumCircuit:
+    """Store one bit many times, compare neighbours once, and read everything out."""
+    data, links = QuantumRegister(length, "q"), QuantumRegister(length - 1, "a")
+    syndrome, readout = ClassicalRegister(length - 1, "syndrome"), ClassicalRegister(length, "data")
+    circuit = QuantumCircuit(data, links, syndrome, readout, name=f"length {length}, bit {stored}")
+    circuit.metadata.update(length=length, stored=stored)
+    if stored:
+        circuit.x(data)
+    mark_stage(circuit, f"The bit {stored}, repeated")
+    circuit.barrier()
+    if error_rate:
+        circuit.append(channel_gate("bit-flip", error_rate), [data])
+    circuit.cx(data[:-1], links)
+    circuit.cx(data[1:], links)
+    mark_stage(circuit, "Each ancilla holds the parity of two neighbours")
+    circuit.measure([*links, *data], [*syndrome, *readout])
+    return circuit
+
+
+class Repetition(Experiment):
+    """Store a bit in a repetition code, and compare decoders with and without the syndrome.
+
+    Majority vote reads the data bits alone. A second decoder finds the fewest faults that explain
+    data and syndrome. A third learns how each qubit and check errs, and is scored only on shots
+    that it did not learn from. To analyse a device's counts, write keys as "data syndrome", and
+    nest several runs as {length: {stored bit: counts}}.
+    """
+
+    name = "repetition"
+    title = "Repetition code"
+    examples = (Example({"length": [3], "error_rate": 0.2}, {"logical_error_rate": 0.104}, 0.03),)
+
+    length: Annotated[tuple[Length, ...], BeforeValidator(split_list)] | None = None
+    """The numbers of data qubits. The default is 3, 5 and 7."""
+    stored: Literal[0, 1] | None = None
+    """The bit to store. The default is each in turn."""
+    error_rate: Probability = 0
+    """The chance of flipping each data qubit on purpose, on top of the backend's noise."""
+
+    @property
+    def _runs(self) -> list[Run]:
+        bits = (0, 1) if self.stored is None else (self.stored,)
+        return [(length, bit) for length in sorted(set(self.length or (3, 5, 7))) for bit in bits]
+
+    def circuits(self, results: Results) -> list[QuantumCircuit]:
+        return (
+            []
+            if results.counts
+            else [repetition_circuit(*run, self.error_rate) for run in self._runs]
+        )
+
+    def adopt(self, imported: Results) -> Results:
+        """Take each length from the keys, and each stored bit from the labels or the order."""
+        adopted, sets = [], Counter(counts.width for counts in imported.counts)
+        met: Counter[int] = Counter()
+        for counts in imported.counts:
+            length = _length_of(counts)
+            label = [str(label) for label in counts.metadata.get("labels", [])][-1:]
+            stored: int | None = self.stored
+            if label in (["0"], ["1"]):
+                stored = int(label[0])
+            elif stored is None and sets[counts.width] == 2:
+                stored = met[length]
+            met[length] += 1
+            if length in (self.length or [length]) and self.stored in (None, stored):
+                registers = {"syndrome": length - 1, "data": length}
+                adopted.append(counts.regrouped(registers, {"length": length, "stored": stored}))
+        runs = [(counts.metadata["length"], counts.metadata["stored"]) for counts in adopted]
+        if not runs:
+            raise InputError("No counts have this length and stored bit: leave those two out.")
+        if len(set(runs)) < len(runs):
+            raise InputError(
+                "Several sets of counts have one length and stored bit: add them together, and "
+                "nest them as {length: {stored bit: counts}}."
+            )
+        return replace(imported, counts=tuple(adopted))
+
+    def decode(self, results: Results) -> Outcome:
+        by_length: dict[int, dict[int, Shots]] = {}
+        notes = []
+        for counts in results.counts:
+            shots, stored = Shots.of(counts), counts.metadata["stored"]
+            if stored is None:
+                stored = int(shots.score(majority_vote(shots), 0).value > 0.5)
+                notes.append(
+                    f"The stored bit was not given, so at length {counts.metadata['length']} it is "
+                    f"taken to be {stored}, as most shots say: give stored to be sure."
+                )
+            by_length.setdefault(counts.metadata["length"], {})[stored] = shots
+        scores: dict[Run, dict[str, Score]] = {}
+        for length, runs in sorted(by_length.items()):
+            learned = learned_failures(runs, results.rng(length))
+            for bit, shots in sorted(runs.items()):
+                scores[length, bit] = {
+                    "majority": shots.score(majority_vote(shots), bit),
+                    "matching": shots.score(fewest_faults(shots), bit),
+                    "learned": learned[bit],
+                }
+        return _outcome(scores, notes)
+
+
+def _length_of(counts: Counts) -> int:
+    length = (counts.width + 1) // 2
+    if length < 2 or list(counts.registers.values()) not in (
+        [length - 1, length],
+        [2 * length - 1],
+    ):
+        raise InputError(
+            f"The key {next(iter(counts))!r} is not n data bits and then n − 1 syndrome bits, like "
+            '"000 00": for several rounds, analyse memory with distance, rounds and error_rate.'
+        )
+    return length
+
+
+def _outcome(scores: Mapping[Run, Mapping[str, Score]], notes: list[str]) -> Outcome:
+    lengths = sorted({length for length, _ in scores})
+    # Each stored bit must come back: a device stuck at 0 keeps 0 perfectly.
+    tails = [
+        max(
+            score["majority"].losses.p_value(_chance(length))
+            for run, score in scores.items()
+            if run[0] == length
+        )
+        for length in lengths
+    ]
+    p_value = allow_for(len(lengths) * (2 if notes else 1), min(tails))
+    longest = {
+        decoder: Score.mean(s[decoder] for (n, _), s in scores.items() if n == lengths[-1])
+        for decoder in DECODERS
+    }
+    summary = (
+        f"At length {lengths[-1]} the logical error rate is {longest['majority'].value:.3g} by "
+        f"majority vote. With the syndrome it is {longest['matching'].value:.3g} by fewest faults, "
+        f"and {longest['learned'].value:.3g} with learned error rates."
+    )
+    if p_value >= SIGNIFICANCE:
+        summary += " A stored bit does no better than noise: take more shots, or a better device."
+    rates: dict[str, dict[int, dict[int, float]]] = {decoder: {} for decoder in DECODERS}
+    for (length, bit), each in scores.items():
+        for decoder, score in each.items():
+            rates[decoder].setdefault(length, {})[bit] = score.value
+    labels = [f"length {length}, bit {bit}" for length, bit in scores]
+    return Outcome(
+        status=verdict(p_value < SIGNIFICANCE),
+        summary=summary,
+        answer={"logical_error_rate": longest["majority"].value, **rates},
+        evidence=Evidence(
+            test="Majority vote on each stored bit against random bits",
+            p_value=p_value,
+            interval=longest["majority"].estimate.interval,
+        ),
+        steps=[
+            Table(
+                title="Logical error rates, with 95% intervals",
+                columns=["Length", "Bit", *(name.capitalize() for name in DECODERS.values())],
+                rows=[
+                    [*run, *(str(s.estimate) for s in each.values())]
+                    for run, each in scores.items()
+                ],
+                note=f"The learned decoder is scored on unseen shots, in {FOLDS} folds.",
+            )
+        ],
+        charts=[
+            Plot(
+                title="Decoders of the repetition code",
+                x_label="Data qubits and stored bit",
+                y_label="Logical error rate",
+                series=[
+                    measured(name, labels, [s[decoder].estimate for s in scores.values()], "bars")
+                    for decoder, name in DECODERS.items()
+                ],
+            )
+        ],
+        notes=notes,
+    )
+
+
+def _chance(length: int) -> float:
+    """Return how often biased random bits win a majority vote."""
+    tails = [
+        binomial_tail(wins, length, 0.5 + READOUT_BIAS)
+        for wins in ((length + 1) // 2, length // 2 + 1)
+    ]
+    return sum(tails) / 2
