@@ -14,7 +14,7 @@ from qtoolkit.store import folders
 
 
 def circuit_for(
-    target: str, parameters: Mapping[str, Any], *, seed: int = 0, index: int = 0
+    target: str, parameters: Mapping[str, Any], *, seed: int = 0, index: int = 1
 ) -> QuantumCircuit:
     """Return a circuit of an experiment's first round, of a stored run, or of a file."""
     if folders.is_run(Path(target)):
@@ -26,9 +26,9 @@ def circuit_for(
         circuits = experiment.circuits(Results(seed=seed, shots=experiment.shots_per_circuit(None)))
     if not circuits:
         raise InputError("These parameters need no circuit: run them to see why.")
-    if not 0 <= index < len(circuits):
-        raise InputError(f"There is no circuit {index}: choose from 0 to {len(circuits) - 1}.")
-    return circuits[index]
+    if not 1 <= index <= len(circuits):
+        raise InputError(f"There is no circuit {index}: choose from 1 to {len(circuits)}.")
+    return circuits[index - 1]
 
 
 def _rebuilt(folder: Path) -> list[QuantumCircuit]:

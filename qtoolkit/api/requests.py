@@ -9,7 +9,6 @@ from qtoolkit import catalogue
 from qtoolkit.errors import InputError, unknown_name
 from qtoolkit.inputs.config import find_config, read_document
 from qtoolkit.inputs.text import paths_relative_to
-from qtoolkit.inputs.validation import key_name
 from qtoolkit.model import Experiment
 from qtoolkit.runner.settings import Settings
 from qtoolkit.store import folders
@@ -44,9 +43,9 @@ def requests_for(
     target: str, parameters: Mapping[str, Any], options: Mapping[str, Any]
 ) -> list[Request]:
     """Return what to run. Each of `options` that is not None overrides the target's setting."""
-    chosen = {name: value for name, value in options.items() if value is not None}
     if is_config(target):
-        return read_config(target, chosen).requests
+        return read_config(target, options).requests
+    chosen = _given(options)
     if folders.is_run(Path(target)) or Path(target).name != target:
         record = folders.read(Path(target))
         # Repeating a run must not inherit its permission to spend.
@@ -79,10 +78,14 @@ def read_config(path: str | Path, overrides: Mapping[str, Any]) -> Config:
     for number, run in enumerate(runs, 1):
         try:
             with paths_relative_to(file.parent):
-                requests.append(_request({**shared, **run, **overrides}))
+                requests.append(_request({**shared, **run, **_given(overrides)}))
         except InputError as error:
             raise InputError(f"In run {number} of {file.name}: {error}") from None
     return Config(title, requests, None if out is None else file.parent / str(out))
+
+
+def _given(options: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if value is not None}
 
 
 def _request(keys: dict[str, Any]) -> Request:
@@ -94,7 +97,7 @@ def _request(keys: dict[str, Any]) -> Request:
     title = keys.pop("title", None)
     if isinstance(keys.get("parameters"), dict):
         keys |= keys.pop("parameters")
-    given = {key_name(key): value for key, value in keys.items() if value is not None}
+    given = _given(keys)
     for key in given:
         if key not in kind.model_fields and key not in Settings.model_fields:
             raise unknown_name("key", key, [*kind.model_fields, *Settings.model_fields, "title"])

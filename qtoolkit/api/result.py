@@ -1,5 +1,6 @@
 """What `qtoolkit.run`, `analyze` and `load` return."""
 
+import json
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -17,6 +18,8 @@ from qtoolkit.store.record import Record, Status
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+COMPARISON_FILE = "compared-with.json"
 
 
 @dataclass(frozen=True, repr=False)
@@ -114,21 +117,36 @@ class Run:
         """Return the names that `figure` takes, the most telling first."""
         from qtoolkit.report.figures import charts_of
 
-        return [*charts_of(self.record), *(["circuit"] if self.circuits else [])]
+        names = ["comparison"] if self.compared() else []
+        return [*names, *charts_of(self.record), *(["circuit"] if self.circuits else [])]
+
+    def compared(self) -> list[Record]:
+        """Return the records that `compare` set beside this one, and then this one."""
+        if self.path is None or not self.record.circuits:
+            return []
+        try:
+            names = json.loads((self.path / COMPARISON_FILE).read_bytes())
+            others = [folders.read(self.path.absolute().parent / Path(n).name) for n in names]
+        except (OSError, ValueError, TypeError):
+            return []  # The run stands alone if the others are gone.
+        return [*others, self.record]
 
     def figure(self, name: str | None = None) -> "Figure":
         """Draw one figure, by default the most telling."""
         from qtoolkit.report.drawing import draw_circuit
-        from qtoolkit.report.figures import charts_of, draw_chart
+        from qtoolkit.report.figures import charts_of, draw_chart, draw_comparison
 
         names = self.figure_names()
         if not names:
             raise InputError(f"This run has no figure. {self.summary}")
-        if name is not None and name not in names:
+        name = name or names[0]
+        if name not in names:
             raise unknown_name("figure", name, names)
+        if name == "comparison":
+            return draw_comparison(self.compared())
         if name == "circuit":
             return draw_circuit(self.circuits[0])
-        return draw_chart(charts_of(self.record)[name or names[0]], self.record)
+        return draw_chart(charts_of(self.record)[name], self.record)
 
     def save_figures(self, folder: str | os.PathLike[str], format: str = "png") -> list[Path]:
         """Write every figure into `folder`, as png, svg or pdf."""
@@ -139,6 +157,11 @@ class Run:
         for file in files:
             write_atomically(file, figure_bytes(self.figure(file.stem), format))
         return files
+
+    def _repr_html_(self) -> str:
+        from qtoolkit.report.html import notebook_html
+
+        return notebook_html(self.record)
 
     def __repr__(self) -> str:
         return f"<Run {self.record.experiment}, {self.status}: {self.summary}>"

@@ -6,7 +6,7 @@ from itertools import islice
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from qiskit import QuantumCircuit
-from qiskit.circuit import Gate
+from qiskit.circuit import ControlledGate, Gate
 
 from qtoolkit.report.style import INK, plain, styled
 from qtoolkit.store.circuits import outline
@@ -70,11 +70,22 @@ def _excerpt(circuit: QuantumCircuit, gates: int, qubits: int) -> tuple[QuantumC
     if circuit.num_qubits > qubits:
         return _first_wires(circuit, gates, qubits // 3)
     if len(circuit) <= gates:
-        return outline(circuit), ""
+        return _with_control_dots(outline(circuit)), ""
     part = circuit.copy_empty_like()
     for item in islice(circuit.data, gates):
         part._append(item)
-    return outline(part), f"Shown: the first {gates:,} of {len(circuit):,} operations."
+    omission = f"Shown: the first {gates:,} of {len(circuit):,} operations."
+    return _with_control_dots(outline(part)), omission
+
+
+def _with_control_dots(circuit: QuantumCircuit) -> QuantumCircuit:
+    """Draw qubit 0 of each box named controlled_... as a dot."""
+    for place, item in enumerate(circuit.data):
+        if item.name.startswith("controlled_") and item.label and len(item.qubits) > 1:
+            box = Gate("box", len(item.qubits) - 1, [], label=item.label)
+            dotted = ControlledGate("cbox", len(item.qubits), [], base_gate=box)
+            circuit.data[place] = item.replace(operation=dotted)
+    return circuit
 
 
 def _first_wires(circuit: QuantumCircuit, gates: int, qubits: int) -> tuple[QuantumCircuit, str]:

@@ -20,10 +20,15 @@ def write_atomically(path: Path, content: bytes) -> None:
         draft.unlink(missing_ok=True)
 
 
-def write_output(path: Path, content: bytes, *, overwrite: bool = False) -> Path:
-    """Write a file that the user named, without destroying one that exists."""
+def refuse_overwrite(path: Path, *, overwrite: bool) -> None:
+    """Stop before an existing file is replaced, unless the user asked for that."""
     if path.exists() and not overwrite:
         raise InputError(f"{path} already exists: choose another name, or add --overwrite.")
+
+
+def write_output(path: Path, content: bytes, *, overwrite: bool = False) -> Path:
+    """Write a file that the user named, without destroying one that exists."""
+    refuse_overwrite(path, overwrite=overwrite)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         write_atomically(path, content)

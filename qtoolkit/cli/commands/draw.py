@@ -14,7 +14,7 @@ def command(
     *,
     output: Annotated[Path | None, Parameter(alias=("-o", "--out"))] = None,
     decompose: bool = False,
-    index: int = 0,
+    index: int = 1,
     seed: int = 0,
     overwrite: bool = False,
     parameters: dict[str, Any],
@@ -25,7 +25,7 @@ def command(
         target: An experiment's name, a circuit file or a stored run.
         output: A file to write: .png, .svg, .pdf or .txt.
         decompose: Show the gates inside the named gates.
-        index: Which circuit to draw when there are several, from 0.
+        index: Which circuit to draw when there are several, from 1.
         seed: Fixes the experiment's random choices.
         overwrite: Replace the file if it exists.
     """

@@ -14,7 +14,7 @@ def command(
     *,
     output: Annotated[Path | None, Parameter(alias=("-o", "--out"))] = None,
     format: str | None = None,
-    index: int = 0,
+    index: int = 1,
     seed: int = 0,
     overwrite: bool = False,
     parameters: dict[str, Any],
@@ -25,7 +25,7 @@ def command(
         target: An experiment's name, a circuit file or a stored run.
         output: The file to write. Without one, OpenQASM is printed.
         format: `qasm2`, `qasm3` or `qpy`. By default .qasm and .qpy decide, and otherwise `qasm3`.
-        index: Which circuit to export when there are several, from 0.
+        index: Which circuit to export when there are several, from 1.
         seed: Fixes the experiment's random choices.
         overwrite: Replace the file if it exists.
     """

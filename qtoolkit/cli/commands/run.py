@@ -1,5 +1,7 @@
 """`qtoolkit run`."""
 
+import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -16,7 +18,7 @@ def command(
     shots: int | None = None,
     seed: int | None = None,
     noise: str | None = None,
-    out: Path = Path("results"),
+    out: Path | None = None,
     title: str | None = None,
     mitigate: bool | None = None,
     decoupling: bool | None = None,
@@ -24,18 +26,20 @@ def command(
     force: bool | None = None,
     wait: Annotated[bool | None, Parameter(negative="--no-wait")] = None,
     instance: str | None = None,
+    compare: bool = False,
     json: bool = False,
     parameters: dict[str, Any],
 ) -> int:
     """Run an experiment, a config, or a stored run again.
 
     Args:
-        target: An experiment's name. Add `--help` after it to see its parameters.
+        target: An experiment's name, a TOML or YAML config, or a run's folder. Add `--help`
+            after a name to see its parameters.
         backend: `local` (the default), `aer`, `fake_kingston`, `ibm` or `ibm_kingston`.
         shots: Shots per circuit.
         seed: Fixes every random choice.
         noise: Noise for a local backend, like `depolarizing=0.01,readout=0.02`.
-        out: The folder to save runs under.
+        out: The folder to save runs under, by default `results`.
         title: A heading for reports.
         mitigate: Also store and plot counts corrected for readout error.
         decoupling: Use dynamical decoupling on hardware.
@@ -43,15 +47,42 @@ def command(
         force: Submit even if the result would be noise or overrun the quota.
         wait: Wait for hardware, or leave the run pending for `fetch`.
         instance: The IBM Quantum instance. A paid one is used only if named.
+        compare: Also run without noise and, for hardware, on its simulation, in one figure.
         json: Print JSON.
     """
-    from qtoolkit import catalogue
-    from qtoolkit.api.running import Request, run_all
-    from qtoolkit.runner.settings import Settings
+    from qtoolkit.api.comparing import compare_all
+    from qtoolkit.api.requests import is_config, read_config, requests_for
+    from qtoolkit.api.running import DEFAULT_FOLDER, run_all
 
-    flags = {name: value for name, value in locals().items() if name in Settings.model_fields}
-    options = {name: value for name, value in flags.items() if value is not None}
-    request = Request(catalogue.experiment(target, **parameters), Settings(**options), title)
+    options = {
+        "backend": backend,
+        "shots": shots,
+        "seed": seed,
+        "noise": noise,
+        "mitigate": mitigate,
+        "decoupling": decoupling,
+        "twirling": twirling,
+        "force": force,
+        "wait": wait,
+        "instance": instance,
+    }
+    config = read_config(target, options) if is_config(target) else None
+    requests = config.requests if config else requests_for(target, parameters, options)
+    if title is not None and config is None:
+        requests = [replace(request, title=title) for request in requests]
+    folder = out or (config.out if config else None) or DEFAULT_FOLDER
     with showing_progress():
-        runs = run_all([request], out=out)
-    return print_runs(runs, as_json=json, as_list=False, steps=True)
+        runs = (compare_all if compare else run_all)(requests, out=folder)
+    several = config is not None or compare
+    status = print_runs(runs, as_json=json, as_list=several, steps=not several)
+    if compare and not json:
+        for run in runs:
+            if run.path and run.compared():
+                print(f"\nComparison: {run.path / 'comparison.png'}")
+    if config is not None:
+        from qtoolkit.api.reporting import fresh_report_path, write_report
+
+        with showing_progress():
+            report = write_report(runs, fresh_report_path(folder), title=title or config.title)
+        print(f"\nReport: {report}", file=sys.stderr if json else sys.stdout)
+    return status

@@ -1,0 +1,87 @@
+"""Writes reports, and exports their figures and tables."""
+
+import os
+import secrets
+from collections.abc import Sequence
+from datetime import datetime
+from pathlib import Path
+
+from qiskit import QuantumCircuit
+
+from qtoolkit.api.result import Run, load
+from qtoolkit.errors import InputError, unknown_name
+from qtoolkit.report.page import Reported, render_page
+from qtoolkit.report.style import FORMATS
+from qtoolkit.report.tables import tables_of, to_csv, to_latex
+from qtoolkit.store.files import refuse_overwrite, write_output
+
+Target = Run | str | os.PathLike[str]
+_TABLE_FORMATS = {"csv": ("csv", to_csv, "utf-8-sig"), "latex": ("tex", to_latex, "utf-8")}
+
+
+def write_report(
+    runs: Target | Sequence[Target],
+    path: str | os.PathLike[str],
+    *,
+    title: str | None = None,
+    figures: Sequence[str] = (),
+    tables: Sequence[str] = (),
+    overwrite: bool = False,
+) -> Path:
+    """Write one HTML file that works offline, and return its path.
+
+    Args:
+        runs: Runs, or their folders.
+        figures: Also export every figure in these formats: png, svg, pdf.
+        tables: Also export every table in these formats: csv, latex. Exports go in a folder
+            beside the report, with one subfolder per run.
+        overwrite: Replace the report and its exports if they exist.
+    """
+    listed = [runs] if isinstance(runs, Run | str | os.PathLike) else runs
+    loaded = [run if isinstance(run, Run) else load(run) for run in listed]
+    if not loaded:
+        raise InputError("There are no runs to report: run something first.")
+    figures, tables = _formats(figures, FORMATS), _formats(tables, list(_TABLE_FORMATS))
+    file = Path(path)
+    if file.is_dir():
+        raise InputError(f"{file} is a folder: name the report's file, like report.html.")
+    exports = file.with_name(f"{file.stem}-files")
+    for target in [file, *([exports] if figures or tables else [])]:
+        refuse_overwrite(target, overwrite=overwrite)
+    reported = [Reported(r.record, r.path, _first_circuit(r), r.compared()) for r in loaded]
+    write_output(file, render_page(reported, title).encode(), overwrite=True)
+    for number, run in enumerate(loaded, 1):
+        folder = exports / f"{number}-{run.record.experiment}"
+        for format in figures:
+            run.save_figures(folder, format)
+        for suffix, write, encoding in (_TABLE_FORMATS[format] for format in tables):
+            for name, table in tables_of(run.record).items():
+                content = write(table).encode(encoding)
+                write_output(folder / f"{name}.{suffix}", content, overwrite=True)
+    return file
+
+
+def fresh_report_path(folder: Path) -> Path:
+    """Name a report so that it replaces no other."""
+    return folder / f"report-{datetime.now():%Y%m%d-%H%M%S}-{secrets.token_hex(2)}.html"
+
+
+def _formats(asked: Sequence[str], known: Sequence[str]) -> list[str]:
+    formats = [name.lower() for name in ([asked] if isinstance(asked, str) else asked)]
+    for name in formats:
+        if name not in known:
+            raise unknown_name("format", name, known)
+    return formats
+
+
+def _first_circuit(run: Run) -> QuantumCircuit | None:
+    """Prefer a rebuilt circuit, whose named gates can be derived, if it is the one that ran."""
+    if run.record.source.kind == "imported file" or not run.record.circuits:
+        return None
+    stored = next(iter(run.circuits), None)
+    try:
+        rebuilt = run.experiment.circuit(run.record.seed)
+    except InputError:
+        return stored
+    same = rebuilt.name == run.record.circuits[0].name
+    return rebuilt if stored is None or (same and len(rebuilt) == len(stored)) else stored
