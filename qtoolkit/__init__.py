@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from qtoolkit.api.analyzing import analyze as analyze
     from qtoolkit.api.checking import check as check
     from qtoolkit.api.comparing import compare as compare
+    from qtoolkit.api.exercises import exercise as exercise
     from qtoolkit.api.explaining import explain as explain
     from qtoolkit.api.hardware import backends as backends
     from qtoolkit.api.hardware import cancel as cancel
@@ -41,6 +42,7 @@ _HOMES = {
     "check": "api.checking",
     "compare": "api.comparing",
     "estimate": "api.hardware",
+    "exercise": "api.exercises",
     "experiment": "catalogue",
     "explain": "api.explaining",
     "fetch": "api.hardware",
