@@ -76,6 +76,14 @@ class Task:
         record = folders.read(folder)
         return cls(record.rebuild(), Settings(**record.settings), record, folder.parent, folder)
 
+    def reload(self) -> None:
+        """Take in what another process has saved. If the folder is gone, save it afresh."""
+        if self.folder is not None and folders.is_run(self.folder):
+            self.record = folders.read(self.folder)
+        elif self.folder is not None:
+            self.folder = None
+            self.save()
+
     def next_circuits(self) -> list[QuantumCircuit]:
         """Return the batch of the coming round: none when the experiment is finished."""
         if self.record.rounds >= MAX_ROUNDS:
