@@ -1,5 +1,6 @@
 """Simon's algorithm, for one secret or a whole hidden subspace."""
 
+import math
 from collections import defaultdict
 from collections.abc import Mapping
 from typing import Self
@@ -127,7 +128,7 @@ class Simon(Experiment):
                 "secret": (words or ["0" * bits])[0] if found and len(words) < 2 else None,
                 "subspace": words if found else None,
                 "quantum_queries": bits - len(basis) if found else None,
-                "classical_queries": 2 ** ((bits - len(basis) + 1) // 2) if found else None,
+                "classical_queries": _birthday(bits, len(basis)) if found else None,
             },
             evidence=Evidence(
                 test=test,
@@ -168,6 +169,11 @@ def _check_promise(oracle: Oracle) -> None:
                 f"This function breaks Simon's promise: it takes one value on {{{zero}}}{clash}. "
                 "Inputs must share a value exactly when they differ by a secret s."
             )
+
+
+def _birthday(bits: int, dimension: int) -> int:
+    """Return about how many random queries find two inputs that share a value: √(πN/2)."""
+    return math.isqrt(11 * 2**bits // (7 * max(1, 2**dimension - 1))) + 1
 
 
 def _consistent(counts: Mapping[str, int], basis: list[int]) -> dict[str, int]:
