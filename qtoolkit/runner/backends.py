@@ -1,5 +1,9 @@
-"""Finds the backend that a name or a Qiskit object stands for."""
+"""Finds the backend that a name or a Qiskit object stands for.
 
+Each kind is imported only when it is asked for, because IBM's client takes seconds to load.
+"""
+
+import sys
 from typing import Any
 
 from qtoolkit.errors import InputError, unknown_name
@@ -8,10 +12,11 @@ from qtoolkit.runner.local import LocalBackend
 from qtoolkit.runner.settings import Settings
 
 LOCAL_NAMES = ("local", "aer")
+EXAMPLE_DEVICE = "fake_kingston"
 
 
 def open_backend(settings: Settings, *, device: Any = None, service: Any = None) -> Backend:
-    """Return the backend for `settings`. Each kind is imported only when it is asked for.
+    """Return the backend for `settings`. Nothing here uses the network.
 
     Args:
         device: A Qiskit backend object, used in place of the name in `settings`.
@@ -20,17 +25,44 @@ def open_backend(settings: Settings, *, device: Any = None, service: Any = None)
     name = backend_name(settings.backend)
     if device is None and name in LOCAL_NAMES:
         return LocalBackend(name, settings.noise)
-    if device is None and not name.startswith("fake"):
-        raise unknown_name("backend", settings.backend, [*LOCAL_NAMES, "fake_kingston", "ibm"])
+    if device is None and name.partition("_")[0] not in ("fake", "ibm"):
+        raise unknown_name("backend", settings.backend, [*LOCAL_NAMES, EXAMPLE_DEVICE, "ibm"])
     if settings.noise:
         raise InputError(
             f"Noise can be added to the backends local and aer, but {settings.backend} has its "
             "own: leave out the noise, or change the backend."
         )
+    if device is not None:
+        return _open_object(device, settings)
+    if name.startswith("ibm"):
+        from qtoolkit.runner.ibm.account import Account
+        from qtoolkit.runner.ibm.hardware import Hardware
+
+        return Hardware(name, settings, Account(service, settings.instance))
     from qtoolkit.runner.device.fakes import fake_device
     from qtoolkit.runner.device.simulated import SimulatedDevice
 
     return SimulatedDevice(fake_device(name), settings)
+
+
+def simulated_twin(
+    name: str, settings: Settings, *, device: Any = None, service: Any = None
+) -> Backend:
+    """Return the noisy simulation of a real device, from its latest calibration.
+
+    Args:
+        name: The device, as a hardware run's `record.source.name` gives it.
+        device: The Qiskit backend object that the run was given, if any.
+    """
+    from qtoolkit.runner.device.calibration import Device
+    from qtoolkit.runner.device.simulated import SimulatedDevice
+    from qtoolkit.runner.ibm.account import Account
+
+    if device is not None and not _is_ibm(device, "IBMBackend"):
+        return SimulatedDevice(Device.of(device), settings)
+    account = Account(service if device is None else device.service, settings.instance)
+    backend = account.device(name) if device is None else device
+    return SimulatedDevice(account.call(lambda: Device.of(backend)), settings)
 
 
 def backend_name(typed: str) -> str:
@@ -40,3 +72,33 @@ def backend_name(typed: str) -> str:
     'fake_kingston'
     """
     return typed.strip().lower().replace("-", "_")
+
+
+def _open_object(backend: Any, settings: Settings) -> Backend:
+    from qiskit.providers.fake_provider import GenericBackendV2
+
+    from qtoolkit.runner.device.calibration import Device
+    from qtoolkit.runner.device.foreign import ForeignBackend
+    from qtoolkit.runner.device.simulated import SimulatedDevice
+
+    if _is_ibm(backend, "IBMBackend"):
+        from qtoolkit.runner.ibm.account import Account
+        from qtoolkit.runner.ibm.hardware import Hardware
+
+        if backend.is_mock or backend.configuration().simulator:
+            raise InputError(
+                f"{backend.name} is one of IBM's stand-ins, not a device: choose a real one, or "
+                f"{EXAMPLE_DEVICE}."
+            )
+        # The client has no public way to ask which instance a backend was taken from.
+        account = Account(backend.service, settings.instance or backend._instance)
+        return Hardware(backend.name, settings, account)
+    if isinstance(backend, GenericBackendV2) or _is_ibm(backend, "FakeBackendV2"):
+        return SimulatedDevice(Device.of(backend), settings)
+    return ForeignBackend(backend, settings)
+
+
+def _is_ibm(backend: Any, kind: str) -> bool:
+    """Test for one of the client's classes without importing the client."""
+    names = [base.__name__ for base in type(backend).__mro__]
+    return "qiskit_ibm_runtime" in sys.modules and kind in names

@@ -1,0 +1,1 @@
+"""Runs on IBM Quantum. Every step is saved first, so any process can take a run up again."""

@@ -1,0 +1,215 @@
+"""What a round would cost on a device, and whether it is worth submitting."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Self
+
+from qiskit import QuantumCircuit
+
+from qtoolkit.analysis.data import Data
+from qtoolkit.errors import InputError
+from qtoolkit.gates.deferral import is_dynamic
+from qtoolkit.model import Experiment
+from qtoolkit.runner import progress
+from qtoolkit.runner.device.calibration import Device
+from qtoolkit.runner.device.compilation import NOISE_FLOOR, Compiled, compile_for
+from qtoolkit.runner.device.feed_forward import broadcasts
+from qtoolkit.runner.device.fidelity import weakest_part
+from qtoolkit.runner.ibm.packing import JOB_SECONDS, MOST_BROADCASTS, Demand, Pack, pack
+from qtoolkit.runner.ibm.tickets import shots_in
+from qtoolkit.runner.task import Task
+from qtoolkit.store.record import Resources
+
+
+class Estimate(Data):
+    """What the coming round of one experiment would take on a device.
+
+    Attributes:
+        circuits: The name of each circuit.
+        resources: The size and expected fidelity of each, as compiled.
+        qpu_seconds: Approximate. Experiments that share jobs share their fixed cost.
+        remaining_seconds: The instance's quota, when there is one.
+        refusal: Why hardware would need `force`, and what to try.
+    """
+
+    experiment: str
+    parameters: dict[str, Any]
+    backend: str
+    shots: int
+    circuits: list[str]
+    resources: list[Resources]
+    qpu_seconds: float
+    remaining_seconds: float | None = None
+    refusal: str | None = None
+    notes: list[str] = []
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what `--json` prints."""
+        return self.model_dump(mode="json")
+
+    @property
+    def largest(self) -> Resources | None:
+        """The circuit with the most two-qubit gates."""
+        return max(self.resources, key=lambda s: (s.two_qubit_gates, s.depth), default=None)
+
+    def __str__(self) -> str:
+        if (most := self.largest) is None:
+            return f"{self.experiment} needs no circuit."
+        count = f"{len(self.resources)} circuits, the largest of " if self.resources[1:] else ""
+        expected = most.expected_fidelity
+        fidelity = "" if expected is None else f", expected fidelity {expected:.2g}"
+        return (
+            f"{self.experiment} on {self.backend}: {count}{most.qubits} qubits, depth "
+            f"{most.depth:,}, {most.two_qubit_gates:,} two-qubit gates{fidelity}; "
+            f"{self.shots:,} shots, about {self.qpu_seconds:,.1f} s of QPU time."
+        )
+
+
+@dataclass(frozen=True)
+class Suppression:
+    """The error suppression of a job."""
+
+    decoupling: bool = False
+    twirling: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Round:
+    """A task's coming circuits, compiled."""
+
+    task: Task
+    compiled: list[Compiled]
+
+    @classmethod
+    def of(cls, task: Task, circuits: Sequence[QuantumCircuit], device: Device) -> Self:
+        compiled = []
+        for position, circuit in enumerate(circuits):
+            doing = f"Compiling {task.experiment.title} for {device.name}"
+            progress.status(doing, position / len(circuits))
+            compiled.append(compile_for(circuit, device, mitigate=task.settings.mitigate))
+            if broadcasts(compiled[-1].placed.circuit) > MOST_BROADCASTS:
+                raise InputError(
+                    f"This circuit's branches read more than {MOST_BROADCASTS:,} bits in all, "
+                    "which is IBM's limit for a job: choose a smaller problem."
+                )
+        return cls(task, compiled)
+
+    def demands(self) -> Iterator["Demand[tuple[Round, int]]"]:
+        """Yield the shots that no job at IBM is giving yet."""
+        record = self.task.record
+        under_way = shots_in(record, "submitted", "done")
+        for position, each in enumerate(self.compiled):
+            if (missing := record.shots - under_way[position]) > 0:
+                circuit = each.placed.circuit
+                size = broadcasts(circuit), len(circuit)
+                options = self.suppression(position)
+                yield Demand((self, position), missing, each.seconds_per_shot, *size, options)
+
+    def suppression(self, position: int) -> Suppression:
+        """Return what was asked for, as far as IBM allows it on this circuit."""
+        circuit, asked = self.compiled[position].placed.circuit, self.task.settings
+        return Suppression(
+            decoupling=asked.decoupling and not circuit.has_control_flow_op(),
+            twirling=asked.twirling and not is_dynamic(circuit),
+        )
+
+    def notes(self) -> list[str]:
+        notes = [note for each in self.compiled for note in each.readout.notes]
+        applied = [self.suppression(position) for position in range(len(self.compiled))]
+        if self.task.settings.decoupling and not all(each.decoupling for each in applied):
+            notes.append("Decoupling is left out of circuits with feed-forward, as IBM requires.")
+        if self.task.settings.twirling and not all(each.twirling for each in applied):
+            notes.append("Twirling is left out of circuits that measure or reset before the end.")
+        return list(dict.fromkeys(notes))
+
+    @cached_property
+    def noise_refusal(self) -> str | None:
+        """Why this round would return noise, with a smaller suggestion, or None if it would not."""
+        worst = min(self.compiled, key=lambda each: weakest_part(each.placed), default=None)
+        if worst is None or not worst.returns_noise:
+            return None
+        device, experiment = worst.placed.device, self.task.experiment
+        gates, fidelity = worst.readout.resources.two_qubit_gates, weakest_part(worst.placed)
+        room = int(gates * math.log(NOISE_FLOOR) / math.log(max(fidelity, 1e-300)))
+        size = f" of at most about {min(room, 2000):,} such gates" if room else ""
+        example = _example_that_fits(experiment, device)
+        return (
+            f"{experiment.title} would return noise on {device.name}, with {gates:,} two-qubit "
+            f"gates and an expected fidelity of {fidelity:.1g}: choose a smaller problem{size}"
+            f"{f' (such as {example})' if example else ''}, or add --force."
+        )
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Rounds that go to a device together."""
+
+    device: Device
+    rounds: Sequence[Round]
+    remaining_seconds: float | None = None
+
+    @cached_property
+    def packs(self) -> list[Pack[tuple[Round, int]]]:
+        return pack([demand for each in self.rounds for demand in each.demands()])
+
+    @property
+    def seconds(self) -> float:
+        return sum(each.seconds for each in self.packs)
+
+    @property
+    def quota_refusal(self) -> str | None:
+        """Why the quota does not allow these jobs, or None if it does."""
+        left = self.remaining_seconds
+        if left is None or self.seconds <= left:
+            return None
+        fixed = JOB_SECONDS * len(self.packs)
+        most = max(each.task.record.shots for each in self.rounds)
+        shots = int(0.95 * most * (left - fixed) / (self.seconds - fixed))
+        started = any(each.task.record.jobs for each in self.rounds)
+        remedy = "wait for the quota to renew"
+        if not started:
+            remedy = f"take --shots {shots}" if shots > 0 else f"{remedy}, use fake_kingston"
+        return (
+            f"This needs about {self.seconds:,.0f} s of QPU time and the instance has {left:,.0f} s "
+            f"left: {remedy}, or add --force."
+        )
+
+    def estimate(self, round: Round) -> Estimate:
+        seconds = 0.0
+        for job in self.packs:
+            mine = [demand for demand in job.circuits if demand.label[0] is round]
+            seconds += job.shots * sum(demand.seconds_per_shot for demand in mine)
+            seconds += JOB_SECONDS * len(mine) / len(job.circuits)
+        record = round.task.record
+        return Estimate(
+            experiment=record.experiment,
+            parameters=record.parameters,
+            backend=self.device.name,
+            shots=record.shots,
+            circuits=[each.placed.circuit.name for each in round.compiled],
+            resources=[each.readout.resources for each in round.compiled],
+            qpu_seconds=seconds,
+            remaining_seconds=self.remaining_seconds,
+            refusal=round.noise_refusal or self.quota_refusal,
+            notes=[*record.notes, *round.notes()],
+        )
+
+
+def _example_that_fits(experiment: Experiment, device: Device) -> str | None:
+    """Return the flags of an experiment's first example that would give a signal."""
+    for example in experiment.examples[:4]:
+        flags = " ".join(
+            f"--{name.replace('_', '-')} {value}" for name, value in example.parameters.items()
+        )
+        if not flags or not flags.replace("-", "").replace(" ", "").replace(".", "").isalnum():
+            continue
+        try:
+            if not compile_for(
+                type(experiment)(**example.parameters).circuit(), device
+            ).returns_noise:
+                return flags
+        except InputError:
+            continue
+    return None

@@ -1,0 +1,68 @@
+"""Every job carries the records of its runs, so a lost folder is rebuilt from a job's id."""
+
+import base64
+import zlib
+from pathlib import Path
+from typing import Any
+
+from qtoolkit.errors import InputError
+from qtoolkit.limits import MAX_FILE_BYTES
+from qtoolkit.runner.ibm.account import Account
+from qtoolkit.runner.ibm.tickets import TOOL_TAG, family_of, ticket_of
+from qtoolkit.store import folders
+from qtoolkit.store.record import Record
+
+
+def carried(record: Record) -> dict[str, str]:
+    """Return a record as circuit metadata, which IBM stores with the job."""
+    packed = zlib.compress(record.model_dump_json().encode())
+    return {TOOL_TAG: base64.b64encode(packed).decode("ascii")}
+
+
+def recover(job_id: str, root: Path, account: Account) -> list[Path]:
+    """Return the folders of the runs in a job, and rebuild those that `root` lacks."""
+    remote = account.job(job_id, anywhere=True)
+    if remote is None:
+        raise InputError(
+            f"Neither {root} nor this IBM Quantum account has a run or job {job_id}: see "
+            "`qtoolkit runs`, or the workloads at https://quantum.cloud.ibm.com."
+        )
+    records = _records_in(remote, account) if TOOL_TAG in (remote.tags or ()) else {}
+    if not records:
+        raise InputError(
+            f"Job {job_id} was not submitted by qtoolkit: download its results, and give them "
+            "to `qtoolkit analyze`."
+        )
+    # A later job knows of later rounds, which must not be paid for twice.
+    first = next(iter(records.values()))
+    home = account.on(ticket_of(first.jobs[-1]).instance)
+    for other in home.jobs(str(family_of(first))):
+        if other.job_id() != job_id:
+            for name, record in _records_in(other, account).items():
+                if name in records and _progress(record) > _progress(records[name]):
+                    records[name] = record
+    stored = {folder.name.rpartition("-")[2]: folder for folder in folders.runs_in(root)}
+    return [
+        stored.get(name) or folders.create(root, record, {}) for name, record in records.items()
+    ]
+
+
+def _progress(record: Record) -> tuple[int, int]:
+    return record.rounds, sum(1 + len(ticket_of(job).replaces) for job in record.jobs)
+
+
+def _records_in(remote: Any, account: Account) -> dict[str, Record]:
+    if account.call(remote.status) == "DONE":
+        metadata = [pub.metadata["circuit_metadata"] for pub in account.call(remote.result) or ()]
+    else:
+        program = account.call(lambda: remote.inputs).get("quantum_program")
+        passed = getattr(program, "passthrough_data", None) or {}
+        metadata = passed.get("post_processor", {}).get("circuits_metadata", [])
+    try:
+        packed = [base64.b64decode(each[TOOL_TAG]) for each in metadata if TOOL_TAG in each]
+        texts = [zlib.decompressobj().decompress(each, MAX_FILE_BYTES) for each in packed]
+        return {record.id: record for record in map(Record.model_validate_json, texts)}
+    except (ValueError, zlib.error):
+        raise InputError(
+            f"Job {remote.job_id()} holds a record that this release cannot read: upgrade qtoolkit."
+        ) from None

@@ -1,0 +1,61 @@
+"""What a run's record keeps about each of its jobs, so that another process can go on."""
+
+from collections import Counter
+
+from qtoolkit.analysis.data import Data
+from qtoolkit.runner.device.readout import Readout
+from qtoolkit.store.record import Job, Record
+
+TOOL_TAG = "qtoolkit"
+
+
+class Ticket(Data):
+    """The `details` of a `Job`.
+
+    Attributes:
+        family: A tag on every job of the runs that were started together.
+        shots: The shots of each circuit in the job.
+        slots: For each of this run's circuits in the job, its index there and its position in
+            the round. A circuit may have several slots.
+        readouts: By position in the round, until the counts are in.
+        replaces: Tags of earlier attempts that IBM seemed not to have. Any that turns up late
+            is cancelled.
+    """
+
+    family: str
+    instance: str
+    shots: int
+    round_size: int
+    slots: list[tuple[int, int]]
+    readouts: dict[int, Readout] = {}
+    replaces: list[str] = []
+
+
+def ticket_of(job: Job) -> Ticket:
+    return Ticket.model_validate(job.details)
+
+
+def family_of(record: Record) -> str | None:
+    """Return the tag that a run shares with its companions, once it has a job."""
+    return ticket_of(record.jobs[-1]).family if record.jobs else None
+
+
+def jobs_in(record: Record, *states: str) -> list[Job]:
+    """Return the jobs of the coming round that are in one of these states."""
+    return [job for job in record.jobs if job.round == record.rounds and job.state in states]
+
+
+def shots_in(record: Record, *states: str) -> Counter[int]:
+    """Return the shots that those jobs give each circuit, by its position in the round."""
+    shots: Counter[int] = Counter()
+    for ticket in map(ticket_of, jobs_in(record, *states)):
+        for _, position in ticket.slots:
+            shots[position] += ticket.shots
+    return shots
+
+
+def is_covered(record: Record, *states: str) -> bool:
+    """Whether the jobs in these states hold all the shots of the coming round."""
+    jobs, shots = jobs_in(record, *states), shots_in(record, *states)
+    positions = range(ticket_of(jobs[0]).round_size) if jobs else None
+    return positions is not None and all(shots[each] >= record.shots for each in positions)
