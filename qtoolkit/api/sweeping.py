@@ -1,0 +1,219 @@
+"""Runs an experiment over a grid, and stores the tables and the curve."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from pydantic import Field
+
+from qtoolkit import catalogue
+from qtoolkit.analysis.outcome import Table
+from qtoolkit.api.running import as_experiment
+from qtoolkit.errors import InputError, unknown_name
+from qtoolkit.inputs.config import find_config, read_document
+from qtoolkit.inputs.text import locate, names_a_file, paths_relative_to
+from qtoolkit.inputs.validation import Validated, key_name
+from qtoolkit.model import Experiment
+from qtoolkit.report.tables import to_csv
+from qtoolkit.runner.settings import Settings
+from qtoolkit.runner.sweep.axes import axes_of
+from qtoolkit.runner.sweep.collecting import collect
+from qtoolkit.runner.sweep.curve import Curve
+from qtoolkit.runner.sweep.grid import digest, points_of
+from qtoolkit.runner.sweep.measures import choose_measure
+from qtoolkit.store.files import check_writable, write_output
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, repr=False)
+class Sweep:
+    """The results of a sweep.
+
+    Attributes:
+        path: The sweep's folder, or None if it was not saved.
+        resumed: How many of the runs were found finished in that folder.
+    """
+
+    _curve: Curve
+    path: Path | None = None
+    resumed: int = 0
+
+    @property
+    def measure(self) -> str:
+        """The name of the number that the curve shows."""
+        return self._curve.measure
+
+    @property
+    def runs(self) -> list[dict[str, Any]]:
+        """One mapping for each run: the rows of `runs.csv`."""
+        return _mappings(self._curve.runs_table())
+
+    @property
+    def curve(self) -> list[dict[str, Any]]:
+        """The measure and its interval at each combination of values: the rows of `curve.csv`."""
+        return _mappings(self.table())
+
+    @property
+    def failures(self) -> list[str]:
+        """Why each run that failed did so."""
+        return [finding.summary for finding in self._curve.findings if finding.status == "failed"]
+
+    def showing(self, measure: str) -> "Sweep":
+        """Return the same results with another measure on the curve."""
+        chosen = choose_measure(self._curve.findings, measure)
+        return replace(self, _curve=replace(self._curve, measure=chosen))
+
+    def table(self) -> Table:
+        """Return the curve as a table."""
+        return self._curve.table()
+
+    def figure(self) -> "Figure":
+        """Draw the curve."""
+        from qtoolkit.report.plots import draw_plot
+
+        return draw_plot(self._curve.plot(), self._curve.caption())
+
+    def save(self, folder: str | os.PathLike[str]) -> list[Path]:
+        """Write `runs.csv`, `curve.csv` and `curve.png` into `folder`."""
+        from qtoolkit.report.style import figure_bytes
+
+        contents = {
+            "runs.csv": to_csv(self._curve.runs_table()).encode(),
+            "curve.csv": to_csv(self.table()).encode(),
+            "curve.png": figure_bytes(self.figure(), "png"),
+        }
+        return [write_output(Path(folder, n), c, overwrite=True) for n, c in contents.items()]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what `--json` prints."""
+        return {
+            "experiment": self._curve.points[0].experiment,
+            "vary": self._curve.axes,
+            "measure": self.measure,
+            "curve": self.curve,
+            "runs": self.runs,
+            "failed": len(self.failures),
+            "resumed": self.resumed,
+            "path": None if self.path is None else str(self.path),
+        }
+
+    def __repr__(self) -> str:
+        return f"<Sweep of {len(self._curve.points):,} runs: {self._curve.title}>"
+
+
+class _Options(Validated):
+    key_kind: ClassVar[str] = "setting"
+
+    vary: Any = {}
+    seeds: int = Field(1, ge=1)
+    measure: str | None = None
+    title: str | None = None
+    workers: int | None = Field(None, ge=1, le=1024)
+
+
+_RUN_SETTINGS = ("backend", "shots", "seed", "noise")
+
+
+def sweep(
+    experiment: Experiment | str | os.PathLike[str],
+    vary: Mapping[str, Any] | None = None,
+    *,
+    parameters: Mapping[str, Any] | None = None,
+    seeds: int | None = None,
+    seed: int | None = None,
+    backend: str | None = None,
+    shots: int | None = None,
+    noise: str | Mapping[str, float] | None = None,
+    measure: str | None = None,
+    title: str | None = None,
+    out: str | os.PathLike[str] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> Sweep:
+    """Run an experiment at every combination of some values.
+
+    Args:
+        experiment: The experiment, its name, or a sweep's config, which other arguments override.
+        vary: The values of each parameter, kind of noise, `shots`, `noise` or `backend` to vary.
+            The first is the curve's x axis.
+        parameters: The parameters that stay fixed.
+        seeds: How many times to run each combination. The default is 1.
+        seed: The first seed, from which the others count up. The default is 0.
+        backend: `local` (the default), `aer` or `fake_<device>`.
+        shots: Shots per circuit.
+        noise: The noise that stays fixed.
+        measure: The number to plot. The default is what the experiment estimates, or else the
+            share of conclusive runs.
+        title: A heading for the curve.
+        out: The folder to save under. A sweep that is saved resumes when it is run again.
+        workers: How many processes to use on this machine. The default is one for each core.
+        scheduler: The address of a Dask scheduler, whose workers then do the runs.
+    """
+    given = {"vary": vary, "seeds": seeds, "seed": seed, "backend": backend, "shots": shots}
+    given |= {"noise": noise, "measure": measure, "title": title, "workers": workers}
+    kind, fixed, keys, folder = _describe(experiment)
+    fixed |= {key_name(name): value for name, value in (parameters or {}).items()}
+    keys |= {name: value for name, value in given.items() if value is not None}
+    settings = Settings(**{name: keys.pop(name) for name in _RUN_SETTINGS if name in keys})
+    options = _Options(**keys)
+    axes = axes_of(options.vary, kind)
+    if not axes and options.seeds == 1:
+        raise InputError(
+            "This sweep varies nothing: give vary some values, like --vary depolarizing=0:0.1:0.02."
+        )
+    with paths_relative_to(folder):
+        points = points_of(kind, fixed, settings, axes, options.seeds)
+
+    path = None
+    if out is not None:
+        check_writable(Path(out))
+        path = Path(out, f"sweep-{kind.name}-{digest([point.key for point in points])[:8]}")
+    findings, resumed = collect(points, path, options.workers, scheduler)
+    if all(finding.status == "failed" for finding in findings):
+        raise InputError(findings[0].summary)
+    curve = Curve(
+        options.title or kind.title, choose_measure(findings, options.measure), points, findings
+    )
+    done = Sweep(curve, path, resumed)
+    if path is not None:
+        done.save(path)
+    return done
+
+
+def _describe(
+    source: Experiment | str | os.PathLike[str],
+) -> tuple[type[Experiment], dict[str, Any], dict[str, Any], Path]:
+    """Return the experiment, its fixed parameters, the sweep's own keys, and where files are."""
+    if isinstance(source, str | os.PathLike) and names_a_file(source):
+        return _read_config(source)
+    if isinstance(source, str):
+        return catalogue.find(source), {}, {}, locate("")
+    experiment = as_experiment(source)  # type: ignore[arg-type]
+    fixed = {k: v for k, v in experiment.parameters().items() if k in experiment.model_fields_set}
+    return catalogue.find(experiment.name), fixed, {}, locate("")
+
+
+def _read_config(
+    path: str | os.PathLike[str],
+) -> tuple[type[Experiment], dict[str, Any], dict[str, Any], Path]:
+    document = {key_name(str(name)): value for name, value in read_document(path).items()}
+    name, table = document.pop("experiment", None), document.pop("parameters", {})
+    if not isinstance(name, str) or not isinstance(table, Mapping):
+        raise InputError(
+            f'{path} is not a sweep: it needs a line like experiment = "chsh", and a [vary] table.'
+        )
+    kind = catalogue.find(name)
+    own = [*_Options.model_fields, *_RUN_SETTINGS]
+    keys = {key: document.pop(key) for key in own if key in document}
+    for key in document.keys() - kind.model_fields.keys():
+        raise unknown_name("key", key, [*own, *kind.model_fields])
+    fixed = document | {key_name(str(key)): value for key, value in table.items()}
+    return kind, fixed, keys, find_config(path).parent
+
+
+def _mappings(table: Table) -> list[dict[str, Any]]:
+    return [dict(zip(table.columns, row, strict=True)) for row in table.rows]

@@ -1,0 +1,1 @@
+"""Runs one experiment over a grid of parameters, noise levels and seeds."""

@@ -1,0 +1,77 @@
+"""Runs one point, and keeps what a table and a curve need of it."""
+
+from functools import cache
+from typing import Any
+
+from qtoolkit import catalogue
+from qtoolkit.analysis.data import Data, JsonObject
+from qtoolkit.analysis.outcome import Evidence
+from qtoolkit.errors import QtoolkitError, RunError
+from qtoolkit.inputs.text import paths_relative_to
+from qtoolkit.runner import progress
+from qtoolkit.runner.backends import open_backend
+from qtoolkit.runner.settings import Settings
+from qtoolkit.runner.sweep.grid import Point, sampler_versions
+from qtoolkit.runner.task import Task
+from qtoolkit.store.record import Record, Status
+
+_installed = cache(sampler_versions)
+
+
+class Finding(Data):
+    """The result of one point.
+
+    Attributes:
+        key: The point's key.
+        resources: The most qubits, depth and two-qubit gates of any of the run's circuits.
+    """
+
+    key: str
+    status: Status
+    summary: str
+    answer: JsonObject = {}
+    evidence: Evidence | None = None
+    shots: int | None = None
+    source: str = ""
+    engines: list[str] = []
+    resources: dict[str, int] = {}
+
+
+def run_point(point: Point) -> Finding:
+    """Run a point. One that cannot run is a failed finding, so that the others go on."""
+    for library, wanted in point.versions.items():
+        if _installed()[library] != wanted:
+            raise RunError(
+                f"A worker has {library} {_installed()[library]} and this machine has {wanted}, "
+                "so their results could differ: install the same versions everywhere."
+            )
+    try:
+        with paths_relative_to(None), progress.listening(None):
+            experiment = catalogue.experiment(point.experiment, **point.parameters)
+            settings = Settings(**{**point.settings, "seed": point.seed})
+            backend = open_backend(settings)
+            task = Task.start(experiment, settings, backend.source)
+            backend.complete([task])
+    except QtoolkitError as error:
+        return Finding(key=point.key, status="failed", summary=str(error))
+    return _finding(point.key, task.record)
+
+
+def _finding(key: str, record: Record) -> Finding:
+    sizes = [circuit.resources for circuit in record.circuits if circuit.resources is not None]
+    largest: dict[str, Any] = {
+        name: max(getattr(size, name) for size in sizes)
+        for name in ("qubits", "depth", "two_qubit_gates")
+        if sizes
+    }
+    return Finding(
+        key=key,
+        status=record.status,
+        summary=record.summary,
+        answer=record.outcome.answer if record.outcome else {},
+        evidence=record.outcome.evidence if record.outcome else None,
+        shots=record.shots,
+        source=f"{record.source.kind}, {record.source.name}",
+        engines=sorted({size.engine for size in sizes}),
+        resources=largest,
+    )
