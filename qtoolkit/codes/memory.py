@@ -29,7 +29,7 @@ _ONE_PASS_RATES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5)
 _ROUND_RATES = {
     ("repetition", "bit-flip"): (0.04, 0.06, 0.08, 0.11, 0.15, 0.2),
     ("repetition", "depolarizing"): (0.05, 0.07, 0.1, 0.14, 0.18, 0.24),
-    ("repetition", "circuit"): (0.03, 0.04, 0.06, 0.08, 0.11, 0.15),
+    ("repetition", "circuit"): (0.015, 0.02, 0.03, 0.045, 0.07, 0.1),
     ("surface", "bit-flip"): (0.01, 0.015, 0.02, 0.03, 0.045),
     ("surface", "depolarizing"): (0.015, 0.02, 0.03, 0.04, 0.06),
     ("surface", "circuit"): (0.003, 0.005, 0.007, 0.011, 0.017),
@@ -161,13 +161,24 @@ class Memory(CodeExperiment):
         ]
 
     def adopt(self, imported: Results) -> Results:
-        if self.code == "repetition" and self.distance is None and self.error_rate is None:
-            return Repetition().adopt(imported)
+        """Counts of a repetition code with no error rate are a device's, checked once."""
+        if self.error_rate is None and len(imported.counts) != len(
+            self._memories if self._has_rounds else self._rates
+        ):
+            nested = len(imported.counts[0].metadata.get("labels", [])) > 1
+            if self.code == "repetition" or (self.code is None and nested):
+                return Repetition(length=self.distance).adopt(imported)
+            raise InputError(
+                "These counts do not show their error rates: give error_rate, one for each set, "
+                "or 0 for a device's own noise."
+            )
         return super().adopt(imported)
 
     def decode(self, results: Results) -> Outcome:
         if "length" in results.counts[0].metadata:
-            return Repetition().decode(results)
+            outcome = Repetition().decode(results)
+            unknown = dict.fromkeys(("error_rate", "pseudo_threshold", "threshold"))
+            return outcome.model_copy(update={"answer": outcome.answer | unknown})
         if self._has_rounds:
             pairs = zip(self._memories, results.counts, strict=True)
             return rounds_outcome({m: m.failures(counts) for m, counts in pairs}, results.noiseless)

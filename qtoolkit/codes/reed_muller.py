@@ -91,7 +91,7 @@ class ReedMuller(Experiment):
         }
         names = {
             "bare": "bare",
-            "repeated": f"repeated {self.repeats} times",
+            "repeated": f"{self.repeats} repeats",
             "coded": f"R(1, {self.m})",
         }
         panels = {f"{names[way]}: {wrong[way].value:.2%} wrong": received[way] for way in names}

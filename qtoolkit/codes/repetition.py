@@ -26,7 +26,7 @@ from qtoolkit.gates.stages import mark_stage
 from qtoolkit.inputs.validation import Probability, split_list
 from qtoolkit.model import Example, Experiment
 
-DECODERS = {"majority": "majority vote", "matching": "fewest faults", "learned": "learned"}
+DECODERS = {"majority": "majority vote", "fewest_faults": "fewest faults", "learned": "learned"}
 
 Length = Annotated[int, Field(ge=2, le=501)]
 Run = tuple[int, int]
@@ -128,7 +128,7 @@ class Repetition(Experiment):
             for bit, shots in sorted(runs.items()):
                 scores[length, bit] = {
                     "majority": shots.score(majority_vote(shots), bit),
-                    "matching": shots.score(fewest_faults(shots), bit),
+                    "fewest_faults": shots.score(fewest_faults(shots), bit),
                     "learned": learned[bit],
                 }
         return _outcome(scores, notes)
@@ -165,20 +165,17 @@ def _outcome(scores: Mapping[Run, Mapping[str, Score]], notes: list[str]) -> Out
     }
     summary = (
         f"At length {lengths[-1]} the logical error rate is {longest['majority'].value:.3g} by "
-        f"majority vote. With the syndrome it is {longest['matching'].value:.3g} by fewest faults, "
+        f"majority vote. With the syndrome it is {longest['fewest_faults'].value:.3g} by fewest faults, "
         f"and {longest['learned'].value:.3g} with learned error rates."
     )
     if p_value >= SIGNIFICANCE:
         summary += " A stored bit does no better than noise: take more shots, or a better device."
-    rates: dict[str, dict[int, dict[int, float]]] = {decoder: {} for decoder in DECODERS}
-    for (length, bit), each in scores.items():
-        for decoder, score in each.items():
-            rates[decoder].setdefault(length, {})[bit] = score.value
-    labels = [f"length {length}, bit {bit}" for length, bit in scores]
+    rates = {decoder: [each[decoder].value for each in scores.values()] for decoder in DECODERS}
+    labels = [f"{length} × |{bit}⟩" for length, bit in scores]
     return Outcome(
         status=verdict(p_value < SIGNIFICANCE),
         summary=summary,
-        answer={"logical_error_rate": longest["majority"].value, **rates},
+        answer={"logical_error_rate": longest["majority"].value, "runs": list(scores), **rates},
         evidence=Evidence(
             test="Majority vote on each stored bit against random bits",
             p_value=p_value,
@@ -192,7 +189,8 @@ def _outcome(scores: Mapping[Run, Mapping[str, Score]], notes: list[str]) -> Out
                     [*run, *(str(s.estimate) for s in each.values())]
                     for run, each in scores.items()
                 ],
-                note=f"The learned decoder is scored on unseen shots, in {FOLDS} folds.",
+                note="Fewest faults trusts a check as much as a data bit, so bad checks mislead "
+                f"it. The learned decoder is scored on unseen shots, in {FOLDS} folds.",
             )
         ],
         charts=[
