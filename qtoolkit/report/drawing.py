@@ -38,8 +38,10 @@ def _diagram(circuit: QuantumCircuit) -> Figure:
     import matplotlib.pyplot as plt
 
     style = {"name": "bw", "margin": [2.0, 0.1, 0.1, 0.7]}
+    # Folding a tall circuit early would make a figure taller than a page.
+    fold = max(_FOLD, 3 * circuit.num_qubits)
     with plt.ioff():
-        figure: Figure = circuit.draw("mpl", style=style, fold=_FOLD, scale=0.75)
+        figure: Figure = circuit.draw("mpl", style=style, fold=fold, scale=0.75)
     plt.close(figure)
     FigureCanvasAgg(figure)
     figure.subplots_adjust(left=0.01, right=0.99, top=0.99, bottom=0.01)

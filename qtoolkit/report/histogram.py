@@ -17,6 +17,7 @@ from qtoolkit.store.record import Record
 
 MOST_BARS = 32
 _BARS_UNDER_OVERVIEW = 16
+_FEWEST_SLOTS = 5
 _IDEAL = "#D55E00"
 
 
@@ -110,7 +111,8 @@ def _draw_bars(axes: Axes, chart: Histogram, series: Sequence[Bars], keys: Seque
     labels = [_label(key, chart.numeric) for key in keys]
     upright = max(map(len, labels)) * len(keys) <= 70
     axes.set_xticks(places, labels, rotation=0 if upright else 90, family="monospace", size=9)
-    axes.set_xlim(-0.7, len(keys) - 0.3)
+    spare = max(0, _FEWEST_SLOTS - len(keys)) / 2
+    axes.set_xlim(-0.7 - spare, len(keys) - 0.3 + spare)
     axes.set_xlabel(plain(f"{chart.x_label} (most significant bit first: bit 0 is rightmost)"))
     axes.set_ylabel("Probability")
     axes.legend(handles=handles, ncols=3, loc="lower left", bbox_to_anchor=(0, 1))

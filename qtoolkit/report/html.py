@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from markupsafe import Markup
 from matplotlib.figure import Figure
 
+from qtoolkit.report.derivation import cuts_of, outcome_of
 from qtoolkit.report.figures import charts_of, draw_chart
+from qtoolkit.report.mathml import typeset
 from qtoolkit.report.style import figure_bytes
 from qtoolkit.report.terminal import cell, facts
 from qtoolkit.store.record import Record
@@ -24,19 +25,8 @@ class Image:
 
 def embedded(figure: Figure, description: str) -> Image:
     """Return a figure as a data address, so that the page needs no other file."""
-    return Image(_svg_address(figure_bytes(figure, "svg")), description)
-
-
-def _svg_address(svg: bytes) -> str:
-    return f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
-
-
-def typeset(latex: str, text: str) -> Markup:
-    """Set mathematics as outlines, which need neither a script nor a font."""
-    import ziamath
-
-    address = _svg_address(ziamath.Latex(latex, size=17, inline=True).svg().encode())
-    return Markup('<img src="{}" alt="{}">').format(address, text)
+    svg = base64.b64encode(figure_bytes(figure, "svg")).decode()
+    return Image(f"data:image/svg+xml;base64,{svg}", description)
 
 
 @cache
@@ -49,6 +39,7 @@ def templates() -> Environment:
         lstrip_blocks=True,
     )
     environment.filters |= {"cell": cell, "typeset": typeset}
+    environment.globals |= {"outcome_of": outcome_of, "cuts_of": cuts_of}
     environment.globals["most_rows"] = MOST_ROWS
     return environment
 
