@@ -6,14 +6,13 @@ from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
 
 from qtoolkit.analysis.counts import Counts, Results
 from qtoolkit.errors import InputError
-from qtoolkit.gates.formula_oracle import FormulaOracle
+from qtoolkit.gates.building import make_oracle
 from qtoolkit.gates.oracle import Oracle
 from qtoolkit.gates.stages import mark_stage
-from qtoolkit.gates.table_oracle import CircuitOracle, TableOracle
 from qtoolkit.inputs.circuits import Circuit
-from qtoolkit.inputs.dimacs import Cnf, parse_dimacs
-from qtoolkit.inputs.formulas import Expression, parse_expression
-from qtoolkit.inputs.truth_tables import Table, parse_table
+from qtoolkit.inputs.dimacs import Cnf
+from qtoolkit.inputs.formulas import Expression
+from qtoolkit.inputs.truth_tables import Table
 from qtoolkit.model import Experiment
 
 FUNCTION_FIELDS = ("table", "expression", "cnf", "oracle")
@@ -35,22 +34,17 @@ class BooleanExperiment(Experiment):
 
     def function(self) -> Oracle | None:
         """Return the oracle, or None when only counts are being decoded."""
-        if self.table is not None:
-            table = parse_table(self.table)
-            if table.output_bits != 1:
-                raise InputError(
-                    f"This table has {table.output_bits}-bit values, and {self.title} needs one "
-                    "bit for each input: give it like 0110."
-                )
-            return TableOracle(table)
-        if self.expression is not None:
-            return FormulaOracle(parse_expression(self.expression))
-        if self.cnf is not None:
-            return FormulaOracle(parse_dimacs(self.cnf))
-        if self.oracle is not None:
-            circuit = self.oracle.load()
-            return CircuitOracle(circuit, circuit.num_qubits - circuit.num_ancillas - 1, 1)
-        return None
+        if all(getattr(self, name) is None for name in FUNCTION_FIELDS):
+            return None
+        oracle = make_oracle(
+            table=self.table, expression=self.expression, cnf=self.cnf, circuit=self.oracle
+        )
+        if oracle.output_bits != 1:
+            raise InputError(
+                f"This table has {oracle.output_bits}-bit values, and {self.title} needs one "
+                "bit for each input: give it like 0110."
+            )
+        return oracle
 
     def measured_bits(self) -> int | None:
         oracle = self.function()

@@ -75,7 +75,8 @@ def _clauses(text: str, name: str) -> tuple[int, list[list[int]]]:
     return variables, clauses
 
 
-def _canonical(value: Any) -> str:
+def cnf_text(value: Any) -> str:
+    """Return a file, DIMACS text or a list of clauses as one line of DIMACS."""
     name = "the formula"
     if names_a_file(value):
         name, value = Path(value).name, read_text(value)
@@ -91,5 +92,4 @@ def _written(clauses: Iterable[Sequence[object]]) -> str:
     return " ".join(" ".join(map(str, [*clause, 0])) for clause in clauses)
 
 
-Cnf = Annotated[str, BeforeValidator(_canonical)]
-"""A field that takes a file, DIMACS text or a list of clauses, and holds one line of DIMACS."""
+Cnf = Annotated[str, BeforeValidator(cnf_text)]

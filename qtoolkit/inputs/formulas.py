@@ -157,11 +157,11 @@ class _Parser:
         return Compound(inner.connective, inner.terms, inner.negated ^ negated)
 
 
-def _expression_text(value: Any) -> str:
+def expression_text(value: Any) -> str:
+    """Return the checked text of an expression, or of a file that holds one."""
     text = read_text(value).strip() if names_a_file(value) else str(value)
     parse_expression(text)
     return text
 
 
-Expression = Annotated[str, BeforeValidator(_expression_text)]
-"""A field that takes an expression or a file with one, and holds the text."""
+Expression = Annotated[str, BeforeValidator(expression_text)]

@@ -1,0 +1,38 @@
+"""Builds the oracle of a function, however the function is stated."""
+
+from typing import Any
+
+from qtoolkit.errors import InputError
+from qtoolkit.gates.formula_oracle import FormulaOracle
+from qtoolkit.gates.oracle import Oracle
+from qtoolkit.gates.table_oracle import CircuitOracle, TableOracle
+from qtoolkit.inputs.circuits import circuit_source
+from qtoolkit.inputs.dimacs import cnf_text, parse_dimacs
+from qtoolkit.inputs.formulas import expression_text, parse_expression
+from qtoolkit.inputs.truth_tables import parse_table
+
+
+def make_oracle(
+    *, table: Any = None, expression: Any = None, cnf: Any = None, circuit: Any = None
+) -> Oracle:
+    """Return U_f|x⟩|y⟩ = |x⟩|y ⊕ f(x)⟩ as a gate. `PhaseOracle` turns it into (-1)^f(x).
+
+    Args:
+        table: The values f(0), f(1), ..., a table file, or a Python function of single bits.
+        expression: A formula such as "(a | b) & ~c".
+        cnf: A DIMACS file, or clauses such as [[1, -2], [3]].
+        circuit: A circuit or its file: the inputs, one output qubit, then any ancilla register.
+
+    >>> make_oracle(expression="a & ~b").values()
+    [0, 0, 1, 0]
+    """
+    if sum(source is not None for source in (table, expression, cnf, circuit)) != 1:
+        raise InputError("State the function by exactly one of table, expression, cnf and circuit.")
+    if table is not None:
+        return TableOracle(parse_table(table))
+    if expression is not None:
+        return FormulaOracle(parse_expression(expression_text(expression)))
+    if cnf is not None:
+        return FormulaOracle(parse_dimacs(cnf_text(cnf)))
+    loaded = circuit_source(circuit).load()
+    return CircuitOracle(loaded, loaded.num_qubits - loaded.num_ancillas - 1, 1)
