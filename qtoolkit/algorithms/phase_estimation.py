@@ -180,12 +180,24 @@ def _summits(counts: Mapping[str, int], bits: int) -> list[str]:
             >= SIGNIFICANCE
         ):
             break
-        sides = [format((int(key, 2) + side) % 2**bits, f"0{bits}b") for side in (-1, 1)]
         # One misread bit makes a small echo of a peak.
         echo = any(
             (int(key, 2) ^ int(summit, 2)).bit_count() == 1 and 4 * counts[key] < counts[summit]
             for summit in summits
         )
-        if not echo and all(counts[key] > counts.get(side, 0) for side in sides):
+        if not echo and not any(_is_tail(counts, int(key, 2), side, bits) for side in (-1, 1)):
             summits.append(key)
     return summits
+
+
+def _is_tail(counts: Mapping[str, int], y: int, side: int, bits: int) -> bool:
+    """Whether one phase explains both y and a commoner neighbour. It would spill past the two."""
+    outer, own, neighbour, beyond = (
+        counts.get(format((y + step * side) % 2**bits, f"0{bits}b"), 0) for step in (-1, 0, 1, 2)
+    )
+    if own > neighbour:
+        return False
+    phase = 1 / (1 + math.sqrt(own / neighbour)) / 2**bits
+    chances = [phase_probability(step, phase, bits) for step in (-1, 0, 1, 2)]
+    shots, inside = outer + own + neighbour + beyond, (chances[1] + chances[2]) / sum(chances)
+    return binomial_tail(own + neighbour, shots, inside) >= SIGNIFICANCE**2

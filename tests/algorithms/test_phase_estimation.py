@@ -1,0 +1,62 @@
+import numpy as np
+import pytest
+from qiskit.quantum_info import Statevector, random_unitary
+
+import qtoolkit
+from qtoolkit import InputError
+from qtoolkit.algorithms import PhaseEstimation
+from qtoolkit.analysis import counting_qubits, phase_probability
+
+
+def by_fft(phase, bits):
+    return np.abs(np.fft.fft(np.exp(2j * np.pi * phase * np.arange(2**bits))) / 2**bits) ** 2
+
+
+@pytest.mark.parametrize("phase", [0, 3 / 16, 1 / 3, 0.99])
+def test_circuit_and_formula_give_the_fourier_distribution(phase):
+    circuit = PhaseEstimation(phase=phase).circuit().remove_final_measurements(inplace=False)
+    expected = pytest.approx(by_fft(phase, 4), abs=1e-9)
+    assert Statevector(circuit).probabilities(range(4)) == expected
+    assert [phase_probability(y, phase, 4) for y in range(16)] == expected
+
+
+@pytest.mark.parametrize("iterative", [False, True])
+@pytest.mark.parametrize("seed", range(3))
+def test_an_eigenvector_of_a_random_unitary(seed, iterative):
+    unitary = random_unitary(4, seed=seed).data
+    values, vectors = np.linalg.eig(unitary)
+    phase = np.angle(values[0]) / (2 * np.pi) % 1
+    problem = PhaseEstimation(unitary=unitary, state=vectors[:, 0], bits=5, iterative=iterative)
+    run = qtoolkit.run(problem, shots=2000, seed=seed)
+    assert abs((run.answer["phase"] - phase + 0.5) % 1 - 0.5) <= 1 / 32
+    shares = [run.counts[0].get(format(y, "05b"), 0) / 2000 for y in range(32)]
+    assert shares == pytest.approx(by_fft(phase, 5), abs=0.04)
+
+
+def test_a_superposition_gives_each_phase_with_its_weight():
+    run = qtoolkit.run(PhaseEstimation(unitary="T", state="0.6|0> + 0.8|1>", bits=3), seed=1)
+    assert (run.answer["phase"], run.answer["phases"]) == (0.125, [0, 0.125])
+    assert run.counts[0]["001"] / 1024 == pytest.approx(0.64, abs=0.05)
+
+
+@pytest.mark.parametrize(("failure", "extra"), [(0.25, 2), (0.1, 3), (0.01, 6)])
+def test_extra_qubits_keep_the_promised_failure_rate(failure, extra):
+    bits = counting_qubits(3, failure)
+    assert bits == 3 + extra == PhaseEstimation(bits=3, failure=failure).circuit().num_clbits
+    for phase in np.random.default_rng(0).random(20):
+        distance = np.abs((np.arange(2**bits) / 2**bits - phase + 0.5) % 1 - 0.5)
+        assert by_fft(phase, bits)[distance > 1 / 8].sum() <= failure
+
+
+def test_sizes_must_agree():
+    with pytest.raises(InputError, match="4 amplitudes and the unitary is 2×2"):
+        PhaseEstimation(unitary="T", state="|01>")
+
+
+@pytest.mark.parametrize("bits", [1, 2, 3, 6])
+@pytest.mark.parametrize("shots", [100, 100_000])
+def test_a_phase_between_two_outcomes_is_not_reported_twice(bits, shots):
+    for seed, phase in enumerate([1 / 3, 0.9, 1.5 / 2**bits % 1, 0.217]):
+        run = qtoolkit.run(PhaseEstimation(phase=phase, bits=bits), shots=shots, seed=seed)
+        (found,) = run.answer["phases"]
+        assert abs((found - phase + 0.5) % 1 - 0.5) < 0.5**bits
