@@ -11,6 +11,7 @@ from qtoolkit.analysis.statistics import SIGNIFICANCE, allow_for
 
 LOCAL_WIN_RATE = 3 / 4
 QUANTUM_WIN_RATE = math.cos(math.pi / 8) ** 2
+TSIRELSON_BOUND = 2 * math.sqrt(2)
 
 
 @dataclass(frozen=True)

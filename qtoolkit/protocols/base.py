@@ -11,6 +11,7 @@ from qtoolkit.analysis.charts import Guide, Plot, Series
 from qtoolkit.analysis.counts import Counts, Results
 from qtoolkit.analysis.scores import Estimate, Score, measured
 from qtoolkit.analysis.statistics import SIGNIFICANCE
+from qtoolkit.errors import InputError
 from qtoolkit.model import Experiment
 
 
@@ -23,6 +24,20 @@ class Protocol(Experiment):
 
     def circuits(self, results: Results) -> list[QuantumCircuit]:
         return [] if results.counts else self.batch()
+
+    def measured_bits(self) -> int | None:
+        widths = {circuit.num_clbits for circuit in self.batch()} if self.has_problem else set()
+        return widths.pop() if len(widths) == 1 else None
+
+    def adopt(self, imported: Results) -> Results:
+        names = [circuit.name for circuit in self.runnable().batch()]
+        if len(names) != len(imported.counts):
+            listed = "; ".join(names if len(names) <= 10 else [*names[:4], "…"])
+            raise InputError(
+                f"{self.title} takes counts for {len(names)} circuits, not "
+                f"{len(imported.counts)}: give a list in this order: {listed}."
+            )
+        return super().adopt(imported)
 
 
 def labelled(circuit: QuantumCircuit, name: str, **setting: Any) -> QuantumCircuit:
@@ -50,8 +65,9 @@ def advice(score: Score, bound: float, ideal: float) -> str:
     """Say what to try when `score` has not beaten `bound`, and would be `ideal` without noise."""
     if ideal <= bound + 1e-9:
         return "Theory predicts no advantage for these parameters."
-    noisy = score.losses.p_value(1 - ideal) < SIGNIFICANCE
-    if not noisy or score.value > bound:
+    if score.value > bound:
+        return "Its lead could be chance: take more shots."
+    if score.losses.p_value(1 - ideal) >= SIGNIFICANCE:
         return "Take more shots."
     return "The counts are far from the prediction: use less noise or a better device."
 

@@ -45,7 +45,8 @@ def dense_coding_circuit(message: str, epsilon: float = 1) -> QuantumCircuit:
         # Qubit b is |0⟩ ± ε|1⟩. Evening out the amplitudes, if it works, leaves |±⟩.
         spare, failed = QuantumRegister(1, "filter"), ClassicalRegister(1, "failed")
         circuit.add_register(spare, failed)
-        attenuate(circuit, b[0], spare[0], min(epsilon, 1 / epsilon), value=int(epsilon > 1))
+        ratio = 1 / epsilon if epsilon > 1 else epsilon
+        attenuate(circuit, b[0], spare[0], ratio, value=int(epsilon > 1))
     circuit.h(b)
     mark_stage(circuit, "Bob turns both qubits to the Bell basis")
     read_bell_bits(circuit, b[0], a[0], bob)
@@ -71,7 +72,7 @@ class DenseCoding(Protocol):
 
     message: BitString = "10"
     """The two bits to send."""
-    epsilon: Annotated[Real, Field(gt=0, le=1e6)] = 1
+    epsilon: Annotated[Real, Field(ge=0, le=1e6)] = 1
     """The ε of the shared state |00> + ε|11>, which is a Bell pair when ε is 1."""
 
     def model_post_init(self, context: Any, /) -> None:

@@ -94,7 +94,7 @@ class Discrimination(Protocol):
 
     @property
     def _alpha(self) -> float:
-        overlap = abs(np.vdot(amplitudes_of(self.first), amplitudes_of(self.second)))
+        overlap = abs(complex(np.vdot(amplitudes_of(self.first), amplitudes_of(self.second))))
         return math.acos(min(1, overlap)) / 2
 
     def _factors(self) -> dict[str, float]:
@@ -122,7 +122,8 @@ class Discrimination(Protocol):
         prepare(circuit, q[0], direction_of(state))
         mark_stage(circuit, "One of the two states arrives")
         circuit.barrier()
-        circuit.append(self._to_symmetric_basis(), q)
+        if not np.allclose((turn := self._to_symmetric_basis()).to_matrix(), np.eye(2)):
+            circuit.append(turn, q)
         mark_stage(circuit, "In this basis the two states are cos α|0⟩ ± sin α|1⟩")
         if factor < 1:
             attenuate(circuit, q[0], flag[0], factor)

@@ -9,6 +9,8 @@ from qtoolkit.analysis.charts import Histogram
 from qtoolkit.analysis.counts import Results
 from qtoolkit.analysis.outcome import Evidence, Outcome, Table, verdict
 from qtoolkit.analysis.scores import Score, even_parity
+from qtoolkit.analysis.statistics import SIGNIFICANCE, allow_for
+from qtoolkit.errors import InputError
 from qtoolkit.gates.stages import mark_stage
 from qtoolkit.inputs.kets import State
 from qtoolkit.limits import MAX_QUBITS
@@ -16,7 +18,15 @@ from qtoolkit.model import Example
 from qtoolkit.protocols import pairs
 from qtoolkit.protocols.base import Protocol, advice, comparison, labelled, select, share
 from qtoolkit.protocols.pairs import BELL_BITS, KETS, SEPARABLE_AGREEMENT, Pair, PairWitness
-from qtoolkit.protocols.qubit import Direction, X, Z, amplitudes_of, measure_along, notes_on
+from qtoolkit.protocols.qubit import (
+    Direction,
+    X,
+    Z,
+    amplitudes_of,
+    measure_along,
+    notes_on,
+    unprepare,
+)
 from qtoolkit.protocols.teleportation import Corrections, teleport
 
 
@@ -148,10 +158,11 @@ class GHZState(Protocol):
 
     name = "ghz-state"
     title = "GHZ state"
-    examples = (Example({"qubits": 4}, {"fidelity_at_least": 1.0, "entangled": True}, 1e-9),)
+    examples = (Example({"qubits": 3}, {"fidelity_at_least": 1.0, "entangled": True}, 1e-9),)
+    problem_fields = ("qubits",)
 
-    qubits: int = Field(3, ge=2, le=MAX_QUBITS)
-    """The number of qubits."""
+    qubits: int | None = Field(None, ge=2, le=MAX_QUBITS)
+    """The number of qubits. Imported counts show it themselves."""
 
     def batch(self) -> list[QuantumCircuit]:
         # A detector that favours 0 also favours even parity, so one qubit is read both ways.
@@ -162,11 +173,19 @@ class GHZState(Protocol):
         q, c = QuantumRegister(self.qubits, "q"), ClassicalRegister(self.qubits, "c")
         circuit = QuantumCircuit(q, c)
         prepare_ghz(circuit, q)
-        for place in range(self.qubits):
-            measure_along(circuit, q[place], c[place], others if place else first)
+        # Stim is hundreds of times slower if the turns alternate with the measurements.
+        for place, qubit in enumerate(q):
+            unprepare(circuit, qubit, others if place else first)
+        circuit.measure(q, c)
         return circuit
 
     def decode(self, results: Results) -> Outcome:
+        qubits = results.counts[0].width
+        if qubits < 2 or any(counts.width != qubits for counts in results.counts):
+            raise InputError(
+                "The counts of a GHZ state have two or more bits, and as many in every circuit: "
+                "check these, or give qubits."
+            )
         along_z, along_x, reversed_x = (counts.of() for counts in results.counts)
         agree = Score.of(along_z, lambda bits: len(set(bits)) == 1)
         parity = Score.mean(
@@ -174,7 +193,7 @@ class GHZState(Protocol):
         )
         both = Score.mean([agree, parity])
         fidelity, entangled = both.expectation, both.beats(3 / 4)
-        found = f"The fidelity with the {self.qubits}-qubit GHZ state is at least "
+        found = f"The fidelity with the {qubits}-qubit GHZ state is at least "
         found += f"{max(0, fidelity.value):.3f}"
         bars = {"all agree along Z": agree.estimate, "even parity along X": parity.estimate}
         return Outcome(
@@ -190,14 +209,14 @@ class GHZState(Protocol):
             ),
             charts=[
                 comparison(
-                    f"The GHZ state of {self.qubits} qubits",
+                    f"The GHZ state of {qubits} qubits",
                     "Quantity",
                     "Probability",
                     bars | {"fidelity, at least": fidelity},
                     [1, 1, 1],
                     {"most fidelity for two unentangled groups, 1/2": 1 / 2},
                 ),
-                Histogram(title=self.title, ideal={bit * self.qubits: 1 / 2 for bit in "01"}),
+                Histogram(title=self.title, ideal={bit * qubits: 1 / 2 for bit in "01"}),
             ],
         )
 
@@ -241,19 +260,22 @@ class BellMeasurement(Protocol):
         named = {p: share(select(results, pair=p)[0], "bell", b) for p, b in BELL_BITS.items()}
         success = Score.mean(named.values())
         beaten = success.beats(1 / 2)
-        weights = {p: share(results.counts[0], "bell", bits).value for p, bits in BELL_BITS.items()}
-        likeliest = max(weights, key=weights.__getitem__)
+        read = {p: share(results.counts[0], "bell", bits) for p, bits in BELL_BITS.items()}
+        weights = {pair: score.value for pair, score in read.items()}
+        likeliest = _clear_leader(read) if beaten else None
+        given = "No Bell state clearly leads in the given state."
+        if likeliest:
+            given = f"The given state read {likeliest} in {weights[likeliest]:.1%} of the shots."
         ideal = self._ideal_weights()
         found = f"The four Bell states were identified with probability {success.value:.3f}"
         return Outcome(
             status=verdict(beaten),
-            summary=f"{found}, against 1/2 for separate measurements. The given state read "
-            f"{likeliest} most often, in {weights[likeliest]:.1%} of the shots."
+            summary=f"{found}, against 1/2 for separate measurements. {given}"
             if beaten
             else f"{found}, which did not beat 1/2. {advice(success, 1 / 2, 1)}",
             answer={
                 "success": success.value,
-                "likeliest": likeliest if beaten else None,
+                "likeliest": likeliest,
                 "weights": weights,
             },
             evidence=Evidence(
@@ -290,3 +312,10 @@ class BellMeasurement(Protocol):
         a00, a01, a10, a11 = amplitudes_of(self.state, 2)
         sums = {"00": a00 + a11, "01": a01 + a10, "10": a00 - a11, "11": a01 - a10}
         return {bits: round(abs(total) ** 2 / 2, 12) for bits, total in sums.items()}
+
+
+def _clear_leader(read: dict[Pair, Score]) -> Pair | None:
+    """Return the Bell state that was read significantly more often than the next."""
+    first, second, *_ = sorted(read, key=lambda pair: -read[pair].wins)
+    lead = Score(read[first].wins, int(read[first].wins + read[second].wins))
+    return first if allow_for(len(read), lead.p_value(1 / 2)) < SIGNIFICANCE else None

@@ -4,6 +4,7 @@ One qubit is the photon's path, and a Hadamard is a half-silvered mirror.
 """
 
 import math
+from typing import Annotated
 
 import numpy as np
 from pydantic import Field
@@ -49,7 +50,7 @@ class MachZehnder(Protocol):
     title = "Mach–Zehnder interferometer"
     examples = (Example({"phase": "pi/3"}, {"detector_0": 0.75, "visibility": 1.0}),)
 
-    phase: Real = 0
+    phase: Annotated[Real, Field(ge=-1e6, le=1e6)] = 0
     """The phase φ between the paths, in radians."""
     which_path: bool = False
     """Record the path on a second qubit, which destroys the interference."""
@@ -98,6 +99,7 @@ class MachZehnder(Protocol):
                     series=[
                         measured("measured", self._phases()[1:], [s.estimate for s in swept]),
                         curve("quantum prediction", self._predicted, math.tau),
+                        measured("at your phase", [self.phase % math.tau], [chosen.estimate]),
                     ],
                     guides=[Guide(label="a classical particle, 1/2", value=1 / 2)],
                 ),

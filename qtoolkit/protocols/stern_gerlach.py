@@ -108,8 +108,8 @@ class SternGerlach(Protocol):
         steps = self._step_probabilities()
         ideal = np.cumprod(steps).round(12).tolist()
         names = [f"{place}: {axis}" for place, axis in enumerate(self.magnets, 1)]
-        found = f"{passed[-1].value:.1%} of the spins went up at every magnet, and theory predicts "
-        found += f"{ideal[-1]:.1%}. Measuring x changed the chance of z up by "
+        found = f"{passed[-1].value:.2%} of the spins went up at every magnet, and theory predicts "
+        found += f"{ideal[-1]:.2%}. Measuring x changed the chance of z up by "
         found += f"{contrast.expectation.value:.3f}"
         return Outcome(
             status=verdict(disturbed),

@@ -1,5 +1,6 @@
 """Teleportation of a qubit."""
 
+import math
 from dataclasses import replace
 from typing import Any, Literal
 
@@ -144,7 +145,7 @@ class Teleportation(Protocol):
             "alice_probabilities": list(alice.values()),
         }
         if len(results.counts) == 1:
-            return self._without_fidelity(seen)
+            return self._from_one_circuit(seen)
 
         trials = select(results, process="teleport")
         fidelities = Fidelities.of(trials, "bob")
@@ -219,12 +220,16 @@ class Teleportation(Protocol):
             ),
         ]
 
-    def _without_fidelity(self, seen: dict[str, Any]) -> Outcome:
+    def _from_one_circuit(self, seen: dict[str, Any]) -> Outcome:
+        """Report the textbook circuit, whose one basis gives the fidelity of |0⟩ and |1⟩ alone."""
+        z = direction_of(self.state).z
+        fidelity = seen["bob_probabilities"][z < 0] if math.isclose(abs(z), 1) else None
         return Outcome(
             status="inconclusive",
-            summary=f"Bob read 1 in {seen['bob_probabilities'][1]:.1%} of shots, but one basis "
-            f"gives no fidelity: import the counts of all {len(self.batch())} circuits, in order.",
-            answer={"fidelity": None, "average_fidelity": None, **seen},
+            summary=f"Bob read 1 in {seen['bob_probabilities'][1]:.1%} of shots, but one state in "
+            "one basis cannot beat the classical 2/3: import the counts of all "
+            f"{len(self.batch())} circuits, in order.",
+            answer={"fidelity": fidelity, "average_fidelity": None, **seen},
             evidence=Evidence(test="None: Bob's qubit was measured in one basis only"),
             charts=self._histograms(),
             notes=notes_on(self.state),

@@ -59,7 +59,7 @@ def share_from_bell_test(s: float) -> float:
 
 
 def share_in_b92(error_rate: float, overlap: float, loss: float) -> float:
-    """Return Eve's bits per sifted bit in B92, against attacks on one signal at a time.
+    """Return Eve's bits per sifted bit in B92. It covers the attacks below, and is no proof.
 
     Intercepted bits are wrong at least overlap²/2 of the time, which bounds their share. She may
     also identify signals without error, with probability 1 − overlap, and pass off her failures

@@ -24,4 +24,4 @@ def random_parities(bits: Bits, subsets: Bits) -> Bits:
     # Terms that wrap around land only on the first n − 1 sums, which are not used.
     size = next_fast_len(len(subsets), real=True)
     sums = irfft(rfft(bits.astype(float), size) * rfft(subsets.astype(float), size), size)
-    return (np.rint(sums[len(bits) - 1 : len(subsets)]).astype(np.int64) % 2).astype(np.uint8)
+    return np.asarray(np.rint(sums[len(bits) - 1 : len(subsets)]).astype(np.int64) % 2, np.uint8)

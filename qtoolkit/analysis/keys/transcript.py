@@ -1,4 +1,4 @@
-"""The public channel. It is all that passes between Alice and Bob, and Eve reads every word."""
+"""The public channel. Whatever tells of a party's bits passes here, and Eve reads every word."""
 
 from dataclasses import dataclass, field
 from typing import Any, TypeVar

@@ -1,19 +1,18 @@
 """The worked tables and the figures of key distribution."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
-from qtoolkit.analysis.charts import Chart, Guide, Histogram, Plot, Series
+from qtoolkit.analysis.charts import Chart, Guide, Plot, Series
 from qtoolkit.analysis.keys.cascade import GROWING_PASSES
 from qtoolkit.analysis.keys.distillation import Distillation, Rules
 from qtoolkit.analysis.outcome import Table
 from qtoolkit.analysis.scores import measured
-from qtoolkit.protocols.base import curve
-from qtoolkit.protocols.keys.exchange import Exchange, Prediction
+from qtoolkit.protocols.base import comparison, curve
+from qtoolkit.protocols.keys.exchange import Exchange
 from qtoolkit.protocols.keys.line import Coding, basis_name
+from qtoolkit.protocols.keys.prediction import Prediction
 from qtoolkit.protocols.keys.signals import ABSENT
-from qtoolkit.protocols.keys.verdict import intercepted
 
 WORKED_SIGNALS = 32
 _FRACTION = "Fraction of the signals that Eve attacks"
@@ -42,25 +41,22 @@ def _first_signals(done: Exchange, theory: Prediction, coding: Coding) -> Table:
     alice_bits, bob_bits = scheme.alice_bits(signals.alice), scheme.bob_bits(signals.bob)
     rows = []
     for n in range(min(WORKED_SIGNALS, len(signals))):
-        bit, basis, bobs = (
-            int(alice_bits[n]),
-            int(signals.alice.bases[n]),
-            int(signals.bob.bases[n]),
-        )
+        bit = int(alice_bits[n])
+        hers, eves, his = (int(log.bases[n]) for log in (signals.alice, signals.eve, signals.bob))
         eve = None
-        if signals.eve.bases[n] != ABSENT:
-            angle = theory.attack.angle(int(signals.eve.bases[n]), scheme.probe_angle(basis))
+        if eves != ABSENT:
+            angle = theory.attack.angle(eves, scheme.probe_angle(hers))
             eve = f"{signals.eve.results[n]} in {basis_name(coding, angle)}"
-        kept = (
-            "Bell test" if (basis, bobs) in scheme.bell_settings and not signals.lost[n] else "no"
-        )
         if done.kept[n]:
             kept = f"yes, as {bob_bits[n]}" + (" (wrong)" if bob_bits[n] != bit else "")
-        names = [
-            basis_name(coding, at) for at in (scheme.axis(bit, basis), scheme.bob_angles[bobs])
-        ]
+        elif (hers, his) in scheme.bell_settings and not signals.lost[n]:
+            kept = "Bell test"
+        else:
+            kept = "no"
+        sent_in = basis_name(coding, scheme.axis(bit, hers))
+        measured_in = basis_name(coding, scheme.bob_angles[his])
         result = "lost" if signals.lost[n] else signals.bob.results[n]
-        rows.append([n + 1, bit, names[0], eve, names[1], result, kept])
+        rows.append([n + 1, bit, sent_in, eve, measured_in, result, kept])
     return Table(
         title="The first signals",
         columns=["Signal", "Alice's bit", "Basis", "Eve", "Bob's basis", "Result", "Kept"],
@@ -111,52 +107,61 @@ def _passes(distilled: Distillation) -> Table:
 def charts_of(
     title: str, exchanges: Sequence[Exchange], theory: Prediction, rules: Rules
 ) -> list[Chart]:
-    """Plot the sweep, or without one the main exchange, against the intercepted fraction."""
-    shown = [each for each in exchanges[1:] or exchanges if each.distilled.sample.trials]
+    """Plot the main exchange, and it or the sweep against the intercepted fraction."""
+    main, *swept = exchanges
+    shown = [each for each in swept or [main] if each.distilled.sample.trials]
     fractions = [each.fraction for each in shown]
-
-    def at(fraction: float) -> Prediction:
-        return replace(theory, fraction=fraction)
-
+    guides = [
+        Guide(label="abort threshold", value=rules.threshold),
+        Guide(label="errors of a full intercept", value=theory.full_intercept_errors),
+    ]
     errors = [each.distilled.sample.estimate for each in shown]
-    rates = Plot(
-        title=f"{title}: error rate and key rate",
-        x_label=_FRACTION,
-        y_label="Errors per sifted bit; key bits per signal",
-        series=[
-            measured("error rate", fractions, errors, colour=0),
-            curve("predicted error rate", lambda f: at(f).error_rate, 1, colour=0),
-            Series(label="key rate", x=fractions, y=[each.key_rate for each in shown], colour=1),
-            curve("key rate in the ideal limit", lambda f: at(f).key_rate(rules), 1, colour=1),
-        ],
-        guides=[
-            Guide(label="abort threshold", value=rules.threshold),
-            Guide(label="errors of a full intercept alone", value=intercepted(theory).error_rate),
-        ],
-    )
-    charts: list[Chart] = [rates]
-    if sums := [each.bell_test.s for each in shown if each.bell_test]:
-        charts.append(
+    curves = [
+        Plot(
+            title=f"{title}: error rate and key rate",
+            x_label=_FRACTION,
+            y_label="Errors per sifted bit; key bits per signal",
+            series=[
+                measured("error rate", fractions, errors, colour=0),
+                curve("predicted error rate", lambda f: theory.at(f).error_rate, 1, colour=0),
+                Series(label="key rate", x=fractions, y=[e.key_rate for e in shown], colour=1),
+                curve("key rate in the ideal limit", lambda f: theory.key_rate(f, rules), 1),
+            ],
+            guides=guides,
+        )
+    ]
+    if tested := [(each.fraction, each.s) for each in shown if each.s]:
+        curves.append(
             Plot(
                 title=f"{title}: the Bell test",
                 x_label=_FRACTION,
                 y_label="S",
                 series=[
-                    measured("measured", fractions, sums),
-                    curve("quantum prediction", lambda f: at(f).s, 1),
+                    measured("measured", [f for f, _ in tested], [s for _, s in tested]),
+                    curve("quantum prediction", lambda f: theory.at(f).s, 1),
                 ],
                 guides=[Guide(label="classical bound, 2", value=2)],
             )
         )
-    return [*charts, _first_setting(title, theory)]
+    bars = _main_rates(title, main, theory, guides)
+    return [*curves, bars] if swept else [bars, *curves]
 
 
-def _first_setting(title: str, theory: Prediction) -> Histogram:
-    """Show Bob's result in the first circuit, in which Eve, if she is there, attacks."""
-    zero = (1 + theory.first_circuit_mean()) / 2
-    return Histogram(
-        title=f"{title}: Bob's result in the first circuit",
-        registers=["bob"],
-        ideal={"0": zero, "1": 1 - zero},
-        x_label="Bob's result",
+def _main_rates(title: str, done: Exchange, theory: Prediction, guides: list[Guide]) -> Plot:
+    ideal = theory.at(done.fraction)
+    rates = {
+        "kept by sifting": (done.sifted, ideal.sifted_fraction),
+        "errors in the sample": (done.distilled.sample, ideal.error_rate),
+    }
+    if done.fraction:
+        rates["bits that Eve guesses"] = done.eve_right, ideal.eve_guess_rate
+    return comparison(
+        f"{title} with Eve on {done.fraction:.0%} of the signals"
+        if done.fraction
+        else f"{title} without Eve",
+        "Quantity",
+        "Share",
+        {name: score.estimate for name, (score, _) in rates.items()},
+        [predicted for _, predicted in rates.values()],
+        {guide.label: guide.value for guide in guides},
     )

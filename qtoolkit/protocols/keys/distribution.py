@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import Field
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
 
+from qtoolkit.analysis.charts import Histogram
 from qtoolkit.analysis.counts import Results
 from qtoolkit.analysis.keys.distillation import Rules
 from qtoolkit.analysis.outcome import Outcome
@@ -17,8 +18,9 @@ from qtoolkit.inputs.scalars import Real
 from qtoolkit.protocols.base import Protocol, labelled
 from qtoolkit.protocols.keys import line
 from qtoolkit.protocols.keys.display import charts_of, tables_of
-from qtoolkit.protocols.keys.exchange import Exchange, Prediction, exchange
+from qtoolkit.protocols.keys.exchange import Exchange, exchange
 from qtoolkit.protocols.keys.line import Attack, Coding, Intercept, Probe, basis_name, direction
+from qtoolkit.protocols.keys.prediction import Prediction
 from qtoolkit.protocols.keys.scheme import Scheme
 from qtoolkit.protocols.keys.signals import ABSENT, Setting, ShotPool, draw_signals, shots_for
 from qtoolkit.protocols.keys.verdict import outcome_of
@@ -26,6 +28,7 @@ from qtoolkit.protocols.qubit import measure_along
 
 MAX_SIGNALS = 10_000_000
 FEWEST_SAMPLED = 8
+PROBE_ANGLE = math.pi / 4
 
 Share = Annotated[Real, Field(ge=0, le=1)]
 
@@ -39,7 +42,7 @@ class KeyDistribution(Protocol):
     """Eve measures in a random basis, in the one basis that guesses best, or with a probe."""
     fraction: Share = 1
     """The share of the signals that Eve attacks."""
-    probe_angle: Annotated[Real, Field(ge=0, le=math.pi / 2)] = math.pi / 4
+    probe_angle: Annotated[Real, Field(ge=0, le=math.pi / 2)] = PROBE_ANGLE
     """The strength of Eve's probe, from 0 (no contact) to pi/2 (she keeps the signal)."""
     channel_error: Share = 0
     """The probability that the line flips a signal."""
@@ -76,7 +79,7 @@ class KeyDistribution(Protocol):
             )
         if self.loss == 1:
             raise InputError("With loss 1 no signal arrives to estimate errors from: lower it.")
-        sampled = self._prediction(0).sifted_fraction * (1 - self.loss) * self.sample
+        sampled = self._prediction.at(0).sifted_fraction * (1 - self.loss) * self.sample
         if self.signals * sampled < FEWEST_SAMPLED - 1e-6:
             needed = FEWEST_SAMPLED / max(sampled, 1e-12) - 1e-6
             remedy = f"send at least {math.ceil(needed):,}, and thousands for a key"
@@ -99,17 +102,19 @@ class KeyDistribution(Protocol):
         """The intercepted fraction of the main exchange, then those of the sweep."""
         return [0 if self.eve == "none" else self.fraction, *np.linspace(0, 1, self.sweep).tolist()]
 
-    def _prediction(self, fraction: float) -> Prediction:
-        return Prediction(self.scheme, self._attack, fraction, self.channel_error, self.loss)
+    @property
+    def _prediction(self) -> Prediction:
+        return Prediction(self.scheme, self._attack, self.channel_error, self.loss)
 
     def _settings(self) -> list[Setting]:
         fractions, scheme = self._fractions(), self.scheme
         eves = [*range(self._attack.choices if max(fractions) > 0 else 0)]
         if min(fractions) < 1:
-            # The first circuit is the one that is drawn, so it shows Eve only if she is there.
             eves = [*eves, ABSENT] if fractions[0] else [ABSENT, *eves]
-        alices, bobs = range(len(scheme.alice_angles)), range(len(scheme.bob_angles))
-        return [Setting(c, a, b, e) for e, a, b, c in product(eves, alices, bobs, (0, 1))]
+        # The first circuit is the one that is drawn. It shows Eve only if she is there, and the
+        # choices count down, since sending 0 and measuring it in Z takes no gate at all.
+        alices, bobs = range(len(scheme.alice_angles))[::-1], range(len(scheme.bob_angles))[::-1]
+        return [Setting(c, a, b, e) for e, a, b, c in product(eves, alices, bobs, (1, 0))]
 
     def shots_per_circuit(self, requested: int | None) -> int:
         fractions, scheme = self._fractions(), self.scheme
@@ -141,7 +146,7 @@ class KeyDistribution(Protocol):
         measure_along(circuit, signal[0], bob[0], direction(coding, angle))
         return labelled(circuit, f"{name}, Bob in {basis_name(coding, angle)}", keep_order=True)
 
-    def exchanges(self, results: Results) -> list[Exchange]:
+    def _exchanges(self, results: Results) -> list[Exchange]:
         """Return the main exchange, then those of the sweep, each from shots of its own."""
         scheme, attack = self.scheme, self._attack
         shots = self.shots_per_circuit(None)
@@ -159,19 +164,32 @@ class KeyDistribution(Protocol):
         return Rules(self.sample, self.threshold, self.safety)
 
     def decode(self, results: Results) -> Outcome:
-        main, *swept = self.exchanges(results)
+        exchanges, theory, rules = self._exchanges(results), self._prediction, self._rules
+        zero = theory.bob_reads_zero(self._settings()[0])
+        first = Histogram(
+            title=f"{self.title}: Bob's result in the first circuit",
+            registers=["bob"],
+            ideal={"0": zero, "1": 1 - zero},
+            x_label="Bob's result",
+        )
+        return outcome_of(
+            exchanges[0],
+            theory,
+            rules,
+            self.message,
+            steps=tables_of(exchanges, theory, rules, self.coding),
+            charts=[*charts_of(self.title, exchanges, theory, rules), first],
+            notes=self._notes(results, min(len(each.signals) for each in exchanges)),
+        )
+
+    def _notes(self, results: Results, served: int) -> list[str]:
         notes = ["This is a teaching simulation: its keys are not for protecting anything."]
+        if self.eve != "probe" and self.probe_angle != PROBE_ANGLE:
+            notes.append("probe_angle has no effect unless eve is probe.")
         if any(counts.order is None for counts in results.counts):
             notes.append("These counts have no shot order, so one was drawn from the seed.")
-        if len(main.signals) < self.signals:
-            notes.append(f"The counts hold enough shots for {len(main.signals):,} signals only.")
-        theory = self._prediction(main.fraction)
-        return outcome_of(
-            main,
-            theory,
-            self._rules,
-            self.message,
-            steps=tables_of([main, *swept], theory, self._rules, self.coding),
-            charts=charts_of(self.title, [main, *swept], theory, self._rules),
-            notes=notes,
-        )
+        if served < self.signals:
+            notes.append(f"The counts hold enough shots for {served:,} signals only.")
+        elif min(counts.shots for counts in results.counts) > self.shots_per_circuit(None):
+            notes.append(f"The counts hold more than {served:,} signals: raise signals to use all.")
+        return notes

@@ -1,20 +1,19 @@
-"""One exchange of signals, followed to its key or its abort, and what theory predicts for it."""
+"""One exchange of signals, followed to its key or its abort."""
 
 import math
-from dataclasses import dataclass, replace
-from itertools import product
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from qtoolkit.analysis.bell_test import LOCAL_WIN_RATE, BellTest
-from qtoolkit.analysis.keys.bounds import entropy, lowest_s
+from qtoolkit.analysis.keys.bounds import lowest_s
 from qtoolkit.analysis.keys.distillation import Distillation, Rules, distil
 from qtoolkit.analysis.keys.parties import Alice, Bob
 from qtoolkit.analysis.keys.transcript import Bits, Transcript
-from qtoolkit.analysis.scores import Score
+from qtoolkit.analysis.scores import Estimate, Score
 from qtoolkit.analysis.statistics import SIGNIFICANCE, wilson_interval
-from qtoolkit.protocols.keys.line import Attack, Intercept
+from qtoolkit.protocols.keys.line import Attack
 from qtoolkit.protocols.keys.scheme import Public, Scheme
 from qtoolkit.protocols.keys.signals import ABSENT, Log, Signals
 
@@ -37,6 +36,16 @@ class Exchange:
     bell_test: BellTest | None
     distilled: Distillation
     eve_right: Score
+
+    @property
+    def sifted(self) -> Score:
+        """The signals kept, out of those that arrived."""
+        return Score(self.distilled.sifted, int(self.arrived.wins))
+
+    @property
+    def s(self) -> Estimate | None:
+        """The CHSH sum, if there was a Bell test with a round in each of its settings."""
+        return self.bell_test.s if self.bell_test and self.bell_test.wins.trials else None
 
     @property
     def key_rate(self) -> float:
@@ -99,65 +108,3 @@ def eve_guesses(scheme: Scheme, attack: Attack, log: Log, announced: Bits) -> Bi
 
 def _agreement(first: Bits, second: Bits) -> Score:
     return Score(int(np.count_nonzero(first == second)), len(first))
-
-
-@dataclass(frozen=True)
-class Prediction:
-    """The theory to draw beside an exchange. No verdict or key depends on it."""
-
-    scheme: Scheme
-    attack: Attack
-    fraction: float
-    channel_error: float
-    loss: float
-
-    def correlation(self, sent: float, measured: float) -> float:
-        """Return Bob's mean ±1 result along `measured`, for a signal along `sent`."""
-        untouched = (1 - self.fraction) * math.cos(sent - measured)
-        attacked = self.fraction * self.attack.correlation(sent, measured)
-        return (1 - 2 * self.channel_error) * (untouched + attacked)
-
-    def first_circuit_mean(self) -> float:
-        """Return Bob's mean ±1 result when every choice is the first, and Eve attacks if at all."""
-        if self.scheme.entangled:
-            return 0
-        attack = self.attack
-        first = Intercept(attack.angles[:1]) if isinstance(attack, Intercept) else attack
-        fixed = replace(self, attack=first, fraction=math.ceil(self.fraction))
-        return fixed.correlation(self.scheme.state(0, 0), self.scheme.bob_angles[0])
-
-    def _sifted(self) -> tuple[float, float]:
-        """Return the probability that an arriving signal is kept, and kept with a wrong bit."""
-        scheme = self.scheme
-        cases = [*product((0, 1), range(len(scheme.alice_angles)), range(len(scheme.bob_angles)))]
-        rows = np.array([(*case, result) for case in cases for result in (0, 1)], np.uint8)
-        bits, alice_bases, bob_bases, results = rows.T
-        means = [self.correlation(scheme.state(b, i), scheme.bob_angles[j]) for b, i, j in cases]
-        chances = np.ravel([(1 + mean, 1 - mean) for mean in means]) / (2 * len(cases))
-        bob = Log(bob_bases, results, np.zeros_like(results))
-        kept = scheme.sift(alice_bases, scheme.bob_announces(bob))
-        return float(chances[kept].sum()), float(
-            chances[kept & (scheme.bob_bits(bob) != bits)].sum()
-        )
-
-    @property
-    def sifted_fraction(self) -> float:
-        return self._sifted()[0]
-
-    @property
-    def error_rate(self) -> float:
-        kept, wrong = self._sifted()
-        return round(wrong / kept, 12) if kept else 0
-
-    @property
-    def s(self) -> float:
-        alice, bob = self.scheme.alice_angles, self.scheme.bob_angles
-        terms = [self.correlation(alice[i], bob[j]) for i, j in self.scheme.bell_settings]
-        return sum(terms[:3]) - sum(terms[3:])
-
-    def key_rate(self, rules: Rules) -> float:
-        """Return the key bits per signal with endless signals and perfect reconciliation."""
-        error_rate = self.error_rate
-        eve = self.scheme.eve_share(Public(error_rate, self.loss, self.s))
-        secret = 1 - eve - entropy(error_rate) if error_rate <= rules.threshold else 0
-        return (1 - self.loss) * self.sifted_fraction * (1 - rules.sample) * max(0, secret)

@@ -4,6 +4,7 @@ Every state and basis lies on one great circle of the Bloch sphere, so it is nam
 Opposite states are π apart, and a polariser's angle is half of this one.
 """
 
+import cmath
 import math
 from dataclasses import dataclass
 from typing import Literal
@@ -53,9 +54,9 @@ class Intercept:
         mark_stage(circuit, f"Eve has a record of the signal in basis {basis_name(coding, angle)}")
         circuit.measure(probe, result)
 
-    def correlation(self, sent: float, measured: float) -> float:
-        """Return Bob's mean ±1 result along `measured`, for a signal along `sent`."""
-        return sum(math.cos(sent - e) * math.cos(e - measured) for e in self.angles) / self.choices
+    def chance(self, sent: float, found: float, received: float) -> float:
+        """Return the probability that Eve and Bob find these two states, given the one sent."""
+        return (math.cos((sent - found) / 2) * math.cos((found - received) / 2)) ** 2
 
 
 @dataclass(frozen=True)
@@ -86,8 +87,10 @@ class Probe:
         mark_stage(circuit, "Eve's probe is entangled with the signal")
         measure_along(circuit, probe[0], result[0], direction("phase", angle))
 
-    def correlation(self, sent: float, measured: float) -> float:
-        return math.cos(self.theta) * math.cos(sent - measured)
+    def chance(self, sent: float, found: float, received: float) -> float:
+        in_signal = cmath.rect(math.cos(self.theta), sent - received)
+        in_probe = cmath.rect(math.sin(self.theta), sent - found)
+        return abs(1 + in_signal + in_probe) ** 2 / 8
 
 
 Attack = Intercept | Probe

@@ -103,7 +103,7 @@ class TwoStates(Scheme):
         return self.state(bit, basis)
 
     def bob_bits(self, log: Log) -> Bits:
-        return log.bases ^ 1
+        return log.bases ^ np.uint8(1)
 
     def bob_announces(self, log: Log) -> Bits:
         # His basis would give the bit away, so he says only whether he ruled a state out.
@@ -145,7 +145,7 @@ class Singlets(Scheme):
         return log.results ^ log.coins
 
     def bob_bits(self, log: Log) -> Bits:
-        return log.results ^ 1
+        return log.results ^ np.uint8(1)
 
 
 class SingletsWithBellTest(Singlets):

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from qtoolkit.analysis.counts import Counts
 from qtoolkit.analysis.keys.transcript import Bits
@@ -73,7 +74,7 @@ class ShotPool:
 
     def take(self, coins: Bits, alice: Bits, bob: Bits, eve: Bits) -> dict[str, Bits]:
         """Return each register's bit for each signal, up to the first whose setting has run out."""
-        named = _code(*(choices.astype(np.uint16) for choices in (coins, alice, bob, eve)))
+        named = _code(coins, alice, bob, eve)
         packed = np.zeros(len(named), np.uint8)
         served = len(named)
         for setting, shots in self._unused.items():
@@ -82,7 +83,8 @@ class ShotPool:
                 served = min(served, int(signals[len(shots)]))
             packed[signals[: len(shots)]] = shots[: len(signals)]
             self._unused[setting] = shots[len(signals) :]
-        return {name: packed[:served] >> place & 1 for place, name in enumerate(REGISTERS)}
+        bits = np.unpackbits(packed[None, :served], axis=0, count=len(REGISTERS), bitorder="little")
+        return dict(zip(REGISTERS, bits, strict=True))
 
 
 def draw_signals(
@@ -107,9 +109,10 @@ def draw_signals(
     return Signals(next(logs), next(logs), next(logs), read["lost"])
 
 
-def _code(*choices: "int | np.typing.NDArray[np.uint16]") -> "int | np.typing.NDArray[np.uint16]":
-    coin, alice, bob, eve = choices
-    return ((eve * 4 + bob) * 4 + alice) * 2 + coin
+def _code(*choices: ArrayLike) -> NDArray[np.uint16]:
+    """Number a setting, or an array of them."""
+    coin, alice, bob, eve = (np.asarray(choice, np.uint16) for choice in choices)
+    return np.asarray(((eve * 4 + bob) * 4 + alice) * 2 + coin, np.uint16)
 
 
 def _shots(counts: Counts) -> Bits:

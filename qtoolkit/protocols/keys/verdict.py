@@ -1,18 +1,22 @@
 """The verdict on an exchange: a key and the message sent with it, or an abort and its reason."""
 
-from dataclasses import replace
 from typing import Any
 
-from qtoolkit.analysis.bell_test import LOCAL_WIN_RATE
+from qtoolkit.analysis.bell_test import LOCAL_WIN_RATE, TSIRELSON_BOUND
 from qtoolkit.analysis.charts import Chart
+from qtoolkit.analysis.keys.bounds import entropy
 from qtoolkit.analysis.keys.distillation import Rules
 from qtoolkit.analysis.keys.pad import bits_to_text, one_time_pad, text_to_bits
 from qtoolkit.analysis.keys.transcript import bits_text
 from qtoolkit.analysis.outcome import Evidence, Outcome, Table, verdict
 from qtoolkit.analysis.scores import Score
 from qtoolkit.errors import shorten
-from qtoolkit.protocols.keys.exchange import Exchange, Prediction
-from qtoolkit.protocols.keys.line import Intercept
+from qtoolkit.protocols.keys.exchange import Exchange
+from qtoolkit.protocols.keys.prediction import Prediction
+from qtoolkit.protocols.keys.scheme import Public, Scheme
+
+CASCADE_COST = 1.15
+"""About how many parities Cascade discloses for each that perfect reconciliation would."""
 
 
 def outcome_of(
@@ -28,7 +32,7 @@ def outcome_of(
     """Judge an exchange. An abort is a conclusion too, unless there was nothing to judge."""
     distilled = done.distilled
     keys = bits_text(distilled.alice_key), bits_text(distilled.bob_key)
-    summary, received = _summary(done, rules), None
+    summary, received = _summary(done, theory.scheme, rules), None
     plain = text_to_bits(message)
     if distilled.reason is None and len(plain) > len(keys[0]):
         summary += f" The message needs {len(plain):,} key bits, so it was not sent: add signals."
@@ -42,11 +46,11 @@ def outcome_of(
         "reason": distilled.reason,
         "key_length": len(keys[0]),
         "key_rate": done.key_rate,
-        "sifted_fraction": _rate(Score(distilled.sifted, int(done.arrived.wins))),
+        "sifted_fraction": _rate(done.sifted),
         "eve_guess_rate": _rate(done.eve_right) if done.fraction else None,
     }
     if done.bell_test:
-        answer["s"] = done.bell_test.s.value if done.bell_test.wins.trials else None
+        answer["s"] = done.s.value if done.s else None
     answer |= {"decrypted": received, "alice_key": keys[0] or None, "bob_key": keys[1] or None}
     return Outcome(
         status=verdict(distilled.reason != "too few signals"),
@@ -77,10 +81,10 @@ def _send(plain: str, alice_key: str, bob_key: str) -> tuple[str, Table]:
     return bits_to_text(received), Table(title="One-time pad", columns=["", "Bits"], rows=rows)
 
 
-def _summary(done: Exchange, rules: Rules) -> str:
+def _summary(done: Exchange, scheme: Scheme, rules: Rules) -> str:
     distilled = done.distilled
     errors = f"{distilled.sample.value:.1%}"
-    s = f"S = {done.bell_test.s.value:.3f}" if done.bell_test else ""
+    s = f"S = {done.s.value:.3f}" if done.s else ""
     match distilled.reason:
         case None:
             return (
@@ -91,6 +95,11 @@ def _summary(done: Exchange, rules: Rules) -> str:
             return (
                 f"Only {distilled.sifted} bit(s) survived sifting, too few to estimate errors "
                 "and keep some: send more signals."
+            )
+        case "bell test" if not done.s or done.s.high > TSIRELSON_BOUND:
+            return (
+                "Aborted: the Bell test had too few rounds to beat the classical bound of 2"
+                f"{s and f', with {s}'}. Send more signals."
             )
         case "bell test":
             return (
@@ -107,8 +116,17 @@ def _summary(done: Exchange, rules: Rules) -> str:
     return (
         f"Aborted: no key is left. Of {distilled.remaining:,} bits with {errors} errors, Eve may "
         f"know {distilled.eve_bits:,} from the signals and {distilled.parities:,} from parities, "
-        f"and {rules.safety} more are given up for safety. More signals tighten the bound on her."
+        f"and {rules.safety} more are given up for safety. {_remedy(done, scheme)}"
     )
+
+
+def _remedy(done: Exchange, scheme: Scheme) -> str:
+    """Say whether a key would be left if the measured rates were exact."""
+    errors, s = done.distilled.sample.value, done.s.value if done.s else None
+    eve = scheme.eve_share(Public(errors, done.arrived.losses.value, s))
+    if eve + CASCADE_COST * entropy(errors) < 1:
+        return "More signals tighten the bound on her."
+    return "More signals will not help at these rates."
 
 
 def _evidence(done: Exchange, theory: Prediction, rules: Rules) -> Evidence:
@@ -133,13 +151,7 @@ def _evidence(done: Exchange, theory: Prediction, rules: Rules) -> Evidence:
         test = f"The sampled error rate against the threshold of {rules.threshold:.1%}"
         p_value = sample.p_value(rules.threshold)
     else:
-        classical = intercepted(theory).error_rate
+        classical = theory.full_intercept_errors
         test = f"The sampled error rate against the {classical:.1%} of a full intercept"
         p_value = sample.losses.p_value(1 - classical)
     return Evidence(test=test, p_value=p_value, interval=interval, details=details)
-
-
-def intercepted(theory: Prediction) -> Prediction:
-    """Return the classical limit: every signal is measured and sent afresh."""
-    attack = Intercept(theory.scheme.intercept_angles)
-    return replace(theory, attack=attack, fraction=1, channel_error=0)
