@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 from qiskit import QuantumCircuit
@@ -11,6 +12,8 @@ from qtoolkit.errors import InputError
 from qtoolkit.gates.arithmetic import controlled_multiplier
 from qtoolkit.gates.named import NamedGate
 from qtoolkit.gates.permutation import controlled_permutation
+from qtoolkit.gates.permutation_search import MOST_BITS, search_flips
+from qtoolkit.gates.phased_flips import controlled_flips
 
 _MATRIX_BITS = 6
 _TABLE_BITS = 9
@@ -21,6 +24,7 @@ class ModularMultiplier(NamedGate):
 
     The default form, `gates`, is reversible arithmetic of polynomial size. Small moduli also
     offer `table`, synthesised from the whole multiplication table, and `native`, its matrix.
+    Up to five bits, `searched` is the table in as few CNOTs as a search can find, for devices.
     What happens to x ≥ N depends on the form.
     """
 
@@ -38,7 +42,12 @@ class ModularMultiplier(NamedGate):
 
     @property
     def forms(self) -> Sequence[str]:
-        limits = {"gates": self.bits, "native": _MATRIX_BITS, "table": _TABLE_BITS}
+        limits = {
+            "gates": self.bits,
+            "native": _MATRIX_BITS,
+            "table": _TABLE_BITS,
+            "searched": MOST_BITS,
+        }
         return [form for form, most in limits.items() if self.bits <= most]
 
     def decomposition(self, form: str) -> QuantumCircuit:
@@ -46,7 +55,9 @@ class ModularMultiplier(NamedGate):
             return QuantumCircuit(self.num_qubits)
         if form == "gates":
             return controlled_multiplier(self.factor, self.modulus)
-        images = {x: self.factor * x % self.modulus for x in range(self.modulus)}
+        if form == "searched":
+            return _searched(self.factor, self.modulus).copy()
+        images = _images(self.factor, self.modulus)
         if form == "table":
             return controlled_permutation(images, self.bits)
         columns = np.arange(2**self.num_qubits)
@@ -56,6 +67,14 @@ class ModularMultiplier(NamedGate):
         circuit.append(matrix, circuit.qubits)
         return circuit
 
+    def acting_on(self, x: int) -> QuantumCircuit:
+        """Return the gate for a register that is known to hold `x`, which takes CNOTs alone."""
+        circuit = QuantumCircuit(self.num_qubits)
+        for bit in range(self.bits):
+            if (x ^ self.factor * x % self.modulus) >> bit & 1:
+                circuit.cx(0, bit + 1)
+        return circuit
+
     def without_workspace(self) -> QuantumCircuit:
         if "table" not in self.forms:
             raise self._needs_workspace()
@@ -63,3 +82,16 @@ class ModularMultiplier(NamedGate):
 
     def inverse(self, annotated: bool = False) -> "ModularMultiplier":
         return ModularMultiplier(pow(self.factor, -1, self.modulus), self.modulus)
+
+
+def _images(factor: int, modulus: int) -> dict[int, int]:
+    return {x: factor * x % modulus for x in range(modulus)}
+
+
+@lru_cache(maxsize=64)
+def _searched(factor: int, modulus: int) -> QuantumCircuit:
+    images, bits = _images(factor, modulus), modulus.bit_length()
+    flips = search_flips(images, bits)
+    if flips is None:
+        return controlled_permutation(images, bits)
+    return controlled_flips(flips, list(images), bits)

@@ -45,7 +45,7 @@ def compile_for(circuit: QuantumCircuit, device: Device, *, mitigate: bool = Fal
     """Compile a circuit as an experiment built it. The same calibration gives the same result."""
     _check_width(circuit, device)
     routed: list[tuple[float, Placed, Fitted, dict[str, str]]] = []
-    options = [(fit(v.circuit, device), v.forms) for v in variants(circuit, device.qubits)]
+    options = [(fit(v.circuit, device), v.forms) for v in variants(circuit, device)]
     _check_width(min((fitted.circuit for fitted, _ in options), key=_width), device)
     for fitted, forms in options:
         if _width(fitted.circuit) <= device.qubits:

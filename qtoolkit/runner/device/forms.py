@@ -7,8 +7,11 @@ from qiskit.circuit.library import MCXGate
 
 from qtoolkit.errors import InputError
 from qtoolkit.gates.lowering import Lowered, flatten, lower
+from qtoolkit.gates.multi_control import WORKSPACE_FORMS
 from qtoolkit.gates.named import NamedGate
 from qtoolkit.gates.pauli_noise import SAMPLED
+from qtoolkit.runner.device.calibration import Device
+from qtoolkit.runner.device.rewriting import semi_classical, with_known_start
 
 MOST_VARIANTS = 4
 _FOR_SIMULATORS = ("native", SAMPLED)
@@ -16,7 +19,16 @@ _WORTH_ROUTING = 1.5
 """Routing can favour a form with this many times the fewest CNOTs."""
 
 
-def variants(circuit: QuantumCircuit, qubits: int) -> list[Lowered]:
+def variants(circuit: QuantumCircuit, device: Device) -> list[Lowered]:
+    """Return circuits with the same counts as this one, and no named gates."""
+    found = _lowerings(with_known_start(circuit), device.qubits)
+    if device.has("if_else") and device.has("reset") and (measured := semi_classical(circuit)):
+        for each in _lowerings(with_known_start(measured), device.qubits):
+            found.append(Lowered(each.circuit, each.forms | {"fourier": "semi-classical"}))
+    return found
+
+
+def _lowerings(circuit: QuantumCircuit, qubits: int) -> list[Lowered]:
     """Return the most promising lowerings that fit on `qubits`, or else the narrowest."""
     tried: dict[tuple[tuple[str, str], ...], tuple[tuple[int, int], Lowered]] = {}
     best: tuple[str, ...] = ()
@@ -45,7 +57,9 @@ def variants(circuit: QuantumCircuit, qubits: int) -> list[Lowered]:
 
 def _forms_in(circuit: QuantumCircuit) -> list[str]:
     offered = dict.fromkeys(form for gate in _named_gates(circuit) for form in gate.forms)
-    return [form for form in offered if form not in _FOR_SIMULATORS]
+    # Multi-controlled gates are mostly inside other gates, where their forms cannot be seen.
+    nested = WORKSPACE_FORMS if offered else ()
+    return [form for form in (*offered, *nested) if form not in _FOR_SIMULATORS]
 
 
 def _named_gates(circuit: QuantumCircuit) -> Iterator[NamedGate]:
