@@ -1,10 +1,22 @@
-"""The algorithms. Each line here puts an experiment in the catalogue."""
+"""The algorithms. Each experiment here is in the catalogue, in the order that courses take."""
 
-from qtoolkit.algorithms.bernstein_vazirani import BernsteinVazirani as BernsteinVazirani
+# isort: off
+from qtoolkit.algorithms.parallelism import Parallelism as Parallelism
 from qtoolkit.algorithms.deutsch_jozsa import DeutschJozsa as DeutschJozsa
-from qtoolkit.algorithms.grover import Grover as Grover
-from qtoolkit.algorithms.order_finding import OrderFinding as OrderFinding
-from qtoolkit.algorithms.phase_estimation import PhaseEstimation as PhaseEstimation
-from qtoolkit.algorithms.shor import Shor as Shor
+from qtoolkit.algorithms.bernstein_vazirani import BernsteinVazirani as BernsteinVazirani
 from qtoolkit.algorithms.simon import Simon as Simon
+from qtoolkit.algorithms.grover import Grover as Grover
+from qtoolkit.algorithms.fourier_transform import FourierTransform as FourierTransform
+from qtoolkit.algorithms.phase_estimation import PhaseEstimation as PhaseEstimation
+from qtoolkit.algorithms.order_finding import OrderFinding as OrderFinding
+from qtoolkit.algorithms.shor import Shor as Shor
+from qtoolkit.algorithms.walk import QuantumWalk as QuantumWalk
+from qtoolkit.algorithms.reversible import ReversibleLogic as ReversibleLogic
+from qtoolkit.algorithms.black_box import ControlledBlackBox as ControlledBlackBox
 from qtoolkit.algorithms.user_circuit import UserCircuit as UserCircuit
+
+# isort: on
+from qtoolkit.analysis.walks import classical_walk as classical_walk
+from qtoolkit.analysis.walks import quantum_walk as quantum_walk
+from qtoolkit.gates.black_box import control_by_swaps as control_by_swaps
+from qtoolkit.gates.logic import logic_circuit as logic_circuit

@@ -1,0 +1,23 @@
+"""Controls a gate that can only be applied whole, given one of its eigenvectors."""
+
+from qiskit import QuantumCircuit, QuantumRegister
+from qiskit.circuit import Gate
+
+
+def control_by_swaps(box: Gate, eigenphase: float = 0) -> QuantumCircuit:
+    """Return controlled U from one uncontrolled use of U and two layers of Fredkin gates.
+
+    The registers are `control`, `target` and `spare`. The spare must hold an eigenvector of U
+    with the eigenvalue e^(i·eigenphase), and keeps it. U always acts on the spare qubits, and
+    the control decides whether the target is swapped into them first.
+    """
+    control = QuantumRegister(1, "control")
+    target, spare = (QuantumRegister(box.num_qubits, name) for name in ("target", "spare"))
+    circuit = QuantumCircuit(control, target, spare, global_phase=-eigenphase)
+    circuit.cswap(control[0], target, spare)
+    circuit.append(box, spare)
+    circuit.cswap(control[0], target, spare)
+    if eigenphase:
+        # With the control at 0 the spare gained the eigenvalue, so the other branch must too.
+        circuit.p(eigenphase, control)
+    return circuit
