@@ -5,6 +5,8 @@ The seconds are nominal: they depend on the circuit alone, so every machine make
 
 SECONDS_TO_START = 2e-3
 SECONDS_TO_LOAD_A_GATE = 2e-5
+SECONDS_TO_LOAD_NOISE = 1e-2
+SECONDS_TO_DRAW_AN_ERROR = 2e-6
 
 
 def pass_seconds(qubits: int, gates: int, *, clifford: bool = False) -> float:
@@ -19,3 +21,9 @@ def run_seconds(
     """Return the time of a whole run, with one pass for all shots or one for `each_shot`."""
     simulating = pass_seconds(qubits, gates, clifford=clifford) * (shots if each_shot else 1)
     return SECONDS_TO_START + gates * SECONDS_TO_LOAD_A_GATE + simulating + shots * 1e-6
+
+
+def noisy_seconds(qubits: int, gates: int, shots: int) -> float:
+    """Return the time of a run in which every shot draws its own errors."""
+    drawing = SECONDS_TO_LOAD_NOISE + shots * gates * SECONDS_TO_DRAW_AN_ERROR
+    return drawing + run_seconds(qubits, gates, shots, each_shot=True)

@@ -53,7 +53,7 @@ class Branches:
 
     def apply(self, step: Step) -> None:
         """Apply a gate that mixes basis states, or that only some branches take."""
-        chosen = self._meeting(step.when)
+        chosen = meeting(self.clbits, step.when)
         if not chosen.any():
             return
         if step.kind == "diagonal":
@@ -126,14 +126,6 @@ class Branches:
         if len(self.phases) > MAX_PENDING_PHASES:
             self.settle_phases()
 
-    def _meeting(self, conditions: Sequence[Condition]) -> NDArray[np.bool_]:
-        chosen = np.ones(len(self.shots), dtype=np.bool_)
-        for clbits, value, equal in conditions:
-            wanted = [value >> place & 1 for place in range(len(clbits))]
-            matches = (self.clbits[:, clbits] == wanted).all(axis=1) & (value >> len(clbits) == 0)
-            chosen &= matches == equal
-        return chosen
-
     def _mix(self, qubits: Sequence[int], matrix: Amplitudes, chosen: NDArray[np.bool_]) -> None:
         *controls, target = qubits
         rest, halves = self._split(target)
@@ -166,6 +158,16 @@ class Branches:
         if len(occupied) < basis.size:
             basis, amplitudes = basis.take(occupied), amplitudes[occupied]
         self.basis, self.amplitudes = basis, amplitudes
+
+
+def meeting(clbits: NDArray[np.bool_], conditions: Sequence[Condition]) -> NDArray[np.bool_]:
+    """Return which rows of classical bits meet all the conditions."""
+    chosen = np.ones(len(clbits), dtype=np.bool_)
+    for tested, value, equal in conditions:
+        wanted = [value >> place & 1 for place in range(len(tested))]
+        matches = (clbits[:, tested] == wanted).all(axis=1) & (value >> len(tested) == 0)
+        chosen &= matches == equal
+    return chosen
 
 
 def probabilities(amplitudes: Amplitudes) -> NDArray[np.float64]:

@@ -9,7 +9,15 @@ from qiskit import QuantumCircuit
 from qtoolkit.errors import InputError
 from qtoolkit.gates.deferral import is_dynamic
 from qtoolkit.gates.lowering import Lowered, lower
-from qtoolkit.runner.engines import aer, aer_costs, aer_shortcuts, dense, sparse, stabilizer
+from qtoolkit.runner.engines import (
+    aer,
+    aer_costs,
+    aer_shortcuts,
+    dense,
+    density,
+    sparse,
+    stabilizer,
+)
 from qtoolkit.runner.engines.repeats import find_repetition
 from qtoolkit.runner.engines.steps import MAX_KEPT_STEPS, Step, Unsupported, read_steps
 from qtoolkit.runner.noise import Noise
@@ -29,7 +37,9 @@ def execute(circuit: QuantumCircuit, shots: int, seed: int, noise: Noise) -> Exe
     if done := stabilizer.execute(circuit, shots, seed, noise):
         return done
     if noise.on_gates:
-        return aer.execute(circuit, shots, seed, noise)
+        plan = aer.expand(aer.plan(circuit, noise), noise)
+        done = density.execute(plan, shots, seed, noise)
+        return done or aer.execute_expanded(plan, shots, seed, noise)
     repetition = find_repetition(circuit)
     if repetition and (done := dense.execute(circuit, shots, seed, noise.readout, repetition)):
         return done

@@ -1,7 +1,7 @@
 """Reads a circuit as a flat list of the few kinds of step that qtoolkit's own engines apply."""
 
 import cmath
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby, islice
 from typing import Any, Literal, NamedTuple
 
@@ -14,7 +14,8 @@ from qiskit.circuit.library import DiagonalGate, MCPhaseGate, MCXGate, UnitaryGa
 from qtoolkit.gates.lowering import definition_of
 from qtoolkit.limits import MAX_NESTING, check_gates
 
-Kind = Literal["flip", "swap", "phase", "diagonal", "mix", "measure", "reset"]
+Kind = Literal["flip", "swap", "phase", "diagonal", "mix", "channel", "measure", "reset"]
+ToChannel = Callable[[NDArray[np.complex128]], NDArray[np.complex128]]
 
 MAX_SYNTHESISED_QUBITS = 4
 LONGEST_RUN = 5000
@@ -53,6 +54,7 @@ class Step(NamedTuple):
             - phase: pairs of a value of the qubits and the factor that it gains.
             - diagonal: a factor for every value of the qubits.
             - mix: a 2 × 2 matrix on the last qubit.
+            - channel: a matrix on the entries of the qubits' density matrix.
             - measure: the classical bit to write.
         when: The conditions of the branches around the step.
     """
@@ -63,9 +65,14 @@ class Step(NamedTuple):
     when: tuple[Condition, ...] = ()
 
 
-def read_steps(circuit: QuantumCircuit) -> list[Step]:
-    """Expand a circuit that has no named gates. A gate that recurs shares its steps."""
-    return _Reader().read(circuit, range(circuit.num_qubits), range(circuit.num_clbits), 0)
+def read_steps(circuit: QuantumCircuit, to_channel: ToChannel | None = None) -> list[Step]:
+    """Expand a circuit that has no named gates. A gate that recurs shares its steps.
+
+    Args:
+        to_channel: Given a standard gate's matrix, returns the channel to read the gate as.
+    """
+    reader = _Reader(to_channel)
+    return reader.read(circuit, range(circuit.num_qubits), range(circuit.num_clbits), 0)
 
 
 def runs_of(steps: Sequence[Step]) -> Iterator[list[Step]]:
@@ -99,7 +106,8 @@ def split_final_measurements(steps: Sequence[Step]) -> tuple[list[Step], list[St
 
 
 class _Reader:
-    def __init__(self) -> None:
+    def __init__(self, to_channel: ToChannel | None) -> None:
+        self.to_channel = to_channel
         self.standard: dict[tuple[Any, ...], tuple[Kind, Any] | None] = {}
         # The gate is kept beside its steps, so that its id is not given to another.
         self.nested: dict[tuple[int, tuple[int, ...]], tuple[Operation, list[Step]]] = {}
@@ -126,11 +134,15 @@ class _Reader:
         return steps
 
     def standard_action(self, item: CircuitInstruction) -> tuple[Kind, Any] | None:
-        if kind := _PLAIN.get(item.name):
+        if not self.to_channel and (kind := _PLAIN.get(item.name)):
             return kind, None
         key = (item.name, *item.params)
         if key not in self.standard:
-            self.standard[key] = _action_of(item.matrix)
+            self.standard[key] = (
+                ("channel", self.to_channel(item.matrix))
+                if self.to_channel
+                else _action_of(item.matrix)
+            )
         return self.standard[key]
 
     def compound(
@@ -148,7 +160,7 @@ class _Reader:
                 for block, equal in zip(operation.blocks, (True, False), strict=False)
                 for step in self.read(block, places, clbits, depth)
             ]
-            if any(step.kind not in ("flip", "swap", "phase", "mix") for step in steps):
+            if any(step.kind in ("diagonal", "measure", "reset") for step in steps):
                 raise Unsupported
             return steps
         if item.is_control_flow() or item.name == "store":

@@ -74,6 +74,8 @@ def looping():
         (spread(18), {}, "Aer statevector"),
         (looping(), {}, "Aer statevector"),
         (chain(3, 1), {"damping": 0.01}, "Aer density matrix"),
+        (chain(3, 1).repeat(2), {"damping": 0.01}, "density matrix with branches"),
+        (looping(), {"depolarizing": 0.01}, "Aer statevector"),
     ],
 )
 def test_the_engine_suits_the_circuit_and_a_seed_fixes_its_counts(circuit, noise, engine):
