@@ -1,5 +1,6 @@
 """Runs an experiment over a grid, and stores the tables and the curve."""
 
+import json
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -21,8 +22,8 @@ from qtoolkit.runner.settings import Settings
 from qtoolkit.runner.sweep.axes import axes_of
 from qtoolkit.runner.sweep.collecting import collect
 from qtoolkit.runner.sweep.curve import Curve
-from qtoolkit.runner.sweep.grid import digest, points_of
-from qtoolkit.runner.sweep.measures import choose_measure
+from qtoolkit.runner.sweep.grid import digest, fixed_values, points_of
+from qtoolkit.runner.sweep.measures import choose_measure, measures_of
 from qtoolkit.store.files import check_writable, write_output
 
 if TYPE_CHECKING:
@@ -46,6 +47,11 @@ class Sweep:
     def measure(self) -> str:
         """The name of the number that the curve shows."""
         return self._curve.measure
+
+    @property
+    def measures(self) -> list[str]:
+        """The names of all the numbers that the curve could show."""
+        return measures_of(self._curve.findings)
 
     @property
     def runs(self) -> list[dict[str, Any]]:
@@ -78,13 +84,12 @@ class Sweep:
         return draw_plot(self._curve.plot(), self._curve.caption())
 
     def save(self, folder: str | os.PathLike[str]) -> list[Path]:
-        """Write `runs.csv`, `curve.csv` and `curve.png` into `folder`."""
-        from qtoolkit.report.style import figure_bytes
-
+        """Write `runs.csv`, `curve.csv`, `curve.png` and `sweep.json` into `folder`."""
         contents = {
             "runs.csv": to_csv(self._curve.runs_table()).encode(),
             "curve.csv": to_csv(self.table()).encode(),
-            "curve.png": figure_bytes(self.figure(), "png"),
+            "curve.png": self._repr_png_(),
+            "sweep.json": json.dumps(self.to_dict()).encode(),
         }
         return [write_output(Path(folder, n), c, overwrite=True) for n, c in contents.items()]
 
@@ -93,6 +98,8 @@ class Sweep:
         return {
             "experiment": self._curve.points[0].experiment,
             "vary": self._curve.axes,
+            "fixed": dict(self._curve.fixed),
+            "versions": dict(self._curve.points[0].versions),
             "measure": self.measure,
             "curve": self.curve,
             "runs": self.runs,
@@ -100,6 +107,11 @@ class Sweep:
             "resumed": self.resumed,
             "path": None if self.path is None else str(self.path),
         }
+
+    def _repr_png_(self) -> bytes:
+        from qtoolkit.report.style import figure_bytes
+
+        return figure_bytes(self.figure(), "png")
 
     def __repr__(self) -> str:
         return f"<Sweep of {len(self._curve.points):,} runs: {self._curve.title}>"
@@ -175,9 +187,8 @@ def sweep(
     findings, resumed = collect(points, path, options.workers, scheduler)
     if all(finding.status == "failed" for finding in findings):
         raise InputError(findings[0].summary)
-    curve = Curve(
-        options.title or kind.title, choose_measure(findings, options.measure), points, findings
-    )
+    shown = choose_measure(findings, options.measure)
+    curve = Curve(options.title or kind.title, shown, points, findings, fixed_values(kind, points))
     done = Sweep(curve, path, resumed)
     if path is not None:
         done.save(path)

@@ -106,7 +106,11 @@ def _grid(flags: list[str]) -> dict[str, str]:
 def _print_summary(done: "Sweep") -> None:
     table = done.table()
     print_table(table.model_copy(update={"rows": table.rows[:MAX_ROWS]}))
-    lines = [f"Saved runs.csv, curve.csv and curve.png in {done.path}"]
+    others = ", ".join(name for name in done.measures if name != done.measure)
+    lines = [
+        f"Other choices for --measure: {others}.",
+        f"Saved runs.csv, curve.csv and curve.png in {done.path}",
+    ]
     if done.resumed:
         lines.insert(0, f"{done.resumed:,} finished run(s) were taken from the last time.")
     if len(table.rows) > MAX_ROWS:

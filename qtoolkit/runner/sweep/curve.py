@@ -1,7 +1,7 @@
 """Turns the findings of a sweep into its tables and its plot."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -25,12 +25,17 @@ MAX_CELL = 200
 
 @dataclass(frozen=True)
 class Curve:
-    """One measure against the first axis, with a series for each combination of the others."""
+    """One measure against the first axis, with a series for each combination of the others.
+
+    Attributes:
+        fixed: The parameters and noise that were set, and are the same at every point.
+    """
 
     title: str
     measure: str
     points: Sequence[Point]
     findings: Sequence[Finding]
+    fixed: Mapping[str, Any]
 
     @property
     def axes(self) -> list[str]:
@@ -68,7 +73,7 @@ class Curve:
                 finding.status,
                 *(_cell(row.get(name)) for name in names),
                 *(interval or (None, None)),
-                finding.source,
+                finding.source and f"{finding.source.kind}, {finding.source.name}",
                 "; ".join(finding.engines),
                 finding.summary,
             ]
@@ -87,8 +92,7 @@ class Curve:
         numeric = all(type(x) in (int, float) for x in places)
         groups: dict[str, list[tuple[Any, Estimate]]] = {}
         for x, (place, estimate) in zip(places, self.estimates.items(), strict=True):
-            others = zip(self.axes[1:], place[1:], strict=True)
-            label = ", ".join(f"{name} = {_short(value)}" for name, value in others)
+            label = _assignments(dict(zip(self.axes[1:], place[1:], strict=True)))
             groups.setdefault(label or "measured", []).append((x, estimate))
         log_x = (
             numeric and _spread(places) >= 50 and sorted(places)[len(places) // 2] < max(places) / 5
@@ -105,19 +109,26 @@ class Curve:
 
     def caption(self) -> str:
         """Say where the counts came from, and what the intervals are."""
-        sources = dict.fromkeys(finding.source for finding in self.findings if finding.source)
+        sources = [finding.source for finding in self.findings if finding.source]
+        kinds = " and ".join(sorted({source.kind for source in sources}))
+        backends = ", ".join(sorted({source.name for source in sources}))
         engines = sorted({engine for finding in self.findings for engine in finding.engines})
         seeds = len({point.seed for point in self.points})
         shots = {finding.shots for finding in self.findings if finding.shots}
         methods = sorted({estimate.method for estimate in self.estimates.values()} - {""})
         parts = [
-            f"Source: {'; '.join(sources)} ({', '.join(engines) or 'no circuit was executed'}).",
+            f"Source: {kinds} on {backends} ({', '.join(engines) or 'no circuit was executed'}).",
             f"{seeds} seed{'s' * (seeds > 1)} a point"
             + (f", {min(shots):,} shots a circuit." if len(shots) == 1 else "."),
             f"Intervals are 95%, {' or '.join(methods)}."
             if methods
             else "Add seeds for intervals.",
         ]
+        if self.fixed:
+            parts.insert(0, f"With {_assignments(self.fixed)}.")
+        values = [reported(finding).get(self.measure) for finding in self.findings]
+        if missing := sum(not isinstance(value, int | float) for value in values):
+            parts.append(f"Left out: {missing:,} run(s) that gave no {self.measure}.")
         if len({place[1:] for place in self.estimates}) > MAX_SERIES:
             parts.append(f"The plot shows only the first {MAX_SERIES} series.")
         return " ".join(parts)
@@ -141,8 +152,12 @@ def _spread(values: Sequence[float]) -> float:
     return max(values) / min(values) if values and min(values) > 0 else 0
 
 
+def _assignments(values: Mapping[str, Any]) -> str:
+    return ", ".join(f"{name} = {_short(value)}" for name, value in values.items())
+
+
 def _short(value: Any) -> str:
-    return f"{value:.10g}" if isinstance(value, float) else shorten(str(value))
+    return f"{value:.10g}" if isinstance(value, float) else shorten(str(_cell(value)))
 
 
 def _words(name: str) -> str:

@@ -13,7 +13,7 @@ from qtoolkit.runner.backends import open_backend
 from qtoolkit.runner.settings import Settings
 from qtoolkit.runner.sweep.grid import Point, sampler_versions
 from qtoolkit.runner.task import Task
-from qtoolkit.store.record import Record, Status
+from qtoolkit.store.record import Record, Source, Status
 
 _installed = cache(sampler_versions)
 
@@ -32,7 +32,7 @@ class Finding(Data):
     answer: JsonObject = {}
     evidence: Evidence | None = None
     shots: int | None = None
-    source: str = ""
+    source: Source | None = None
     engines: list[str] = []
     resources: dict[str, int] = {}
 
@@ -71,7 +71,7 @@ def _finding(key: str, record: Record) -> Finding:
         answer=record.outcome.answer if record.outcome else {},
         evidence=record.outcome.evidence if record.outcome else None,
         shots=record.shots,
-        source=f"{record.source.kind}, {record.source.name}",
+        source=record.source,
         engines=sorted({size.engine for size in sizes}),
         resources=largest,
     )

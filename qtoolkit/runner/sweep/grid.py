@@ -92,6 +92,27 @@ def points_of(
     return points
 
 
+def fixed_values(kind: type[Experiment], points: Sequence[Point]) -> dict[str, Any]:
+    """Return the parameters and noise that no point changes, apart from the defaults."""
+    defaults = {
+        name: to_json(field.default)
+        for name, field in kind.model_fields.items()
+        if isinstance(field.default, int | float | str | tuple | None)
+    }
+    first = points[0]
+    parameters = {
+        name: value
+        for name, value in first.parameters.items()
+        if value != defaults.get(name) and all(p.parameters[name] == value for p in points)
+    }
+    noise = {
+        f"noise.{name}" if name in kind.model_fields else name: rate
+        for name, rate in first.settings["noise"].items()
+        if rate and all(p.settings["noise"][name] == rate for p in points)
+    }
+    return {name: value for name, value in (parameters | noise).items() if name not in first.values}
+
+
 def _check_backend(settings: Settings) -> None:
     if backend_name(settings.backend).startswith("ibm"):
         raise InputError(

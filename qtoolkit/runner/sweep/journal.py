@@ -17,7 +17,10 @@ JOURNAL_FILE = "journal.jsonl"
 def open_journal(
     folder: Path | None,
 ) -> Iterator[tuple[dict[str, Finding], Callable[[Finding], None]]]:
-    """Give the findings stored so far by key, and a function that stores another."""
+    """Give the findings stored so far by key, and a function that stores another.
+
+    A sweep that stores nothing leaves no folder.
+    """
     if folder is None:
         yield {}, lambda finding: None
         return
@@ -42,6 +45,11 @@ def open_journal(
         yield stored, store
     finally:
         lock.release()
+        with suppress(OSError):
+            if not path.stat().st_size:
+                path.unlink()
+                Path(lock.lock_file).unlink(missing_ok=True)
+                folder.rmdir()
 
 
 def _read(path: Path) -> dict[str, Finding]:

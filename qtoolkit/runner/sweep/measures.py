@@ -5,7 +5,7 @@ import statistics
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from scipy.special import stdtrit
+from scipy.special import chdtri, stdtrit
 
 from qtoolkit.analysis.statistics import wilson_interval
 from qtoolkit.errors import unknown_name
@@ -37,16 +37,17 @@ def reported(finding: Finding) -> dict[str, Any]:
     return values
 
 
+def measures_of(findings: Sequence[Finding]) -> list[str]:
+    """Return the name of every number that some run reports."""
+    values = (item for finding in findings for item in reported(finding).items())
+    return list(dict.fromkeys(name for name, value in values if isinstance(value, int | float)))
+
+
 def choose_measure(findings: Sequence[Finding], asked: str | None) -> str:
     """Check a measure's name. The default is one with an interval, or else the verdict."""
     if asked is None:
         return _estimated(findings) or CONCLUSIVE
-    names = {
-        key_name(name): name
-        for finding in findings
-        for name, value in reported(finding).items()
-        if isinstance(value, int | float)
-    }
+    names = {key_name(name): name for name in measures_of(findings)}
     if key_name(asked) not in names:
         raise unknown_name("measure", asked, names)
     return names[key_name(asked)]
@@ -66,24 +67,42 @@ def own_intervals(findings: Sequence[Finding], measure: str) -> list[Interval | 
 def combine(values: Sequence[float], intervals: Sequence[Interval | None]) -> Estimate:
     """Average the runs of one combination, which differ only in their seeds.
 
-    >>> combine([0.5, 0.5, 0.5, 0.5], [(0.25, 1.0)] * 4).interval
-    (0.375, 0.75)
+    >>> combine([1.0, 1.0, 1.0, 1.0], [(0.5, 1.0)] * 4).interval
+    (0.75, 1.0)
     """
     runs, mean = len(values), statistics.fmean(values)
     known = [interval for interval in intervals if interval is not None]
-    if len(known) == runs:
-        # Independent errors add in quadrature, on each side of the estimate.
-        below, above = (
-            math.hypot(*(ends[side] - value for value, ends in zip(values, known, strict=True)))
-            for side in (0, 1)
-        )
-        return Estimate(mean, (mean - below / runs, mean + above / runs), "from the shots", runs)
+    if len(known) == runs and not _scattered(values, known):
+        return Estimate(mean, _pooled(values, known), "from the runs' own intervals", runs)
     if all(isinstance(value, bool) for value in values):
         return Estimate(mean, wilson_interval(sum(values), runs), "across seeds", runs)
     if runs == 1:
         return Estimate(mean, None, "", runs)
     reach = float(stdtrit(runs - 1, 0.975)) * statistics.stdev(values) / math.sqrt(runs)
     return Estimate(mean, (mean - reach, mean + reach), "across seeds", runs)
+
+
+def _pooled(values: Sequence[float], intervals: Sequence[Interval]) -> Interval:
+    """Add independent errors in quadrature, on each side of the estimate."""
+    low, high = intervals[0]
+    if len(set(values)) == 1 and low < values[0] < high:
+        # What every seed repeats is a resolution, such as a phase's last bit: it does not shrink.
+        return low, high
+    below, above = (
+        math.hypot(*(ends[side] - value for value, ends in zip(values, intervals, strict=True)))
+        for side in (0, 1)
+    )
+    mean, runs = statistics.fmean(values), len(values)
+    return mean - below / runs, mean + above / runs
+
+
+def _scattered(values: Sequence[float], intervals: Sequence[Interval]) -> bool:
+    """Whether seeds differ by more than their shots explain, as when each draws its own base."""
+    if len(set(values)) == 1:
+        return False
+    expected = statistics.fmean(((high - low) / (2 * 1.96)) ** 2 for low, high in intervals)
+    freedom = len(values) - 1
+    return freedom * statistics.variance(values) > expected * float(chdtri(freedom, 0.001))
 
 
 def _estimated(findings: Sequence[Finding]) -> str | None:
