@@ -117,7 +117,8 @@ class FourierTransform(StatedExperiment):
             raise InputError(f"The offset is outside {group}: give 0 to {group.order - 1}.")
         comb = np.zeros(2**group.bits, dtype=complex)
         comb[self.offset : group.order : self.period] = 1
-        return comb / np.linalg.norm(comb)
+        comb /= np.linalg.norm(comb)
+        return comb
 
     def _gate(self) -> Gate:
         if self.moduli is not None:

@@ -120,3 +120,21 @@ class AbelianGroup:
 def element_text(element: Element) -> str:
     """Write an element as a number, or as a tuple in a product."""
     return str(element[0]) if len(element) == 1 else str(tuple(element))
+
+
+def birthday_queries(size: int, sharing: int) -> int:
+    """Return the mean number of distinct random inputs to try until two share a value.
+
+    Args:
+        sharing: How many of the `size` inputs take each value. With 1, all must be tried.
+
+    >>> birthday_queries(4, 2), birthday_queries(2**20, 2)
+    (3, 1283)
+    """
+    mean, all_differ = 0.0, 1.0
+    for tried in range(size):
+        mean += all_differ
+        all_differ *= (size - tried * sharing) / (size - tried)
+        if all_differ < 1e-12:
+            break
+    return round(mean)

@@ -1,0 +1,74 @@
+"""The minimum finding of Dürr and Høyer."""
+
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from qtoolkit.algorithms.searching import Finding, Searcher, SearchExperiment
+from qtoolkit.algorithms.stated import Integers
+from qtoolkit.errors import InputError
+from qtoolkit.gates.predicates import LookupOracle, Match, less_than
+from qtoolkit.gates.table_oracle import TableOracle
+from qtoolkit.inputs.truth_tables import TruthTable
+from qtoolkit.model import Example
+
+MAX_VALUES = 1024
+MAX_VALUE_BITS = 32
+
+
+class Minimum(SearchExperiment):
+    """Find the least of N values in about √N queries.
+
+    Hold one entry, search for a smaller one, and repeat until there is none. Each find halves the
+    smaller entries on average, so the last searches cost the most.
+    """
+
+    name = "minimum"
+    title = "Minimum finding"
+    classical_name = "reading every value"
+    examples = (
+        Example({"values": [23, 9, 31, 14, 27, 18, 4, 12]}, {"minimum": 4, "index": 6}),
+        Example({"values": [3, -2, 7, 0, -5]}, {"minimum": -5, "index": 4}),
+    )
+    problem_fields = ("values",)
+
+    values: Integers | None = Field(None, min_length=1, max_length=MAX_VALUES)
+    """Whole numbers, such as `23,9,31,14`. They are indexed from 0."""
+
+    @model_validator(mode="after")
+    def _values_fit(self) -> Self:
+        if any(abs(value) >> MAX_VALUE_BITS for value in self.values or ()):
+            raise InputError(f"A value has more than {MAX_VALUE_BITS} bits: scale the values down.")
+        return self
+
+    def measured_bits(self) -> int | None:
+        return max(2, (len(self.values) - 1).bit_length()) if self.values else None
+
+    def name_item(self, item: int) -> str:
+        return f"{self.stated(self.values)[item]}, at index {item}"
+
+    def _lookup(self) -> TableOracle:
+        """Return the oracle for the list, in binary that keeps the order of negative numbers."""
+        values, size = self.stated(self.values), 2 ** self.stated(self.measured_bits())
+        signed = any(value < 0 for value in values)
+        width = max(1, *(value.bit_length() for value in values)) + signed
+        stored = [value + (signed << width - 1) for value in values]
+        # Indices past the list hold the largest word, which is below nothing.
+        return TableOracle(TruthTable((*stored, *[2**width - 1] * (size - len(stored))), width))
+
+    def solve(self, searcher: Searcher) -> Finding:
+        values, f = self.stated(self.values), self._lookup()
+        held = 0
+        while True:
+            smaller = less_than(f(held), f.output_bits, shift=f.input_bits)
+            oracle = LookupOracle(f, [*smaller, Match(2**f.input_bits - 1, held)])
+            found = searcher.find(f"a value below {values[held]}", oracle, decoy=held, queries=2)
+            if found is None:
+                break
+            held = found
+        return Finding(
+            summary=f"The minimum is {self.name_item(held)}.",
+            answer={"minimum": values[held], "index": held},
+            classical=len(values),
+            lookups=1,
+        )

@@ -1,0 +1,149 @@
+"""The drift that proves Grover's search optimal, measured."""
+
+import math
+from collections.abc import Sequence
+
+from pydantic import Field
+from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
+
+from qtoolkit.algorithms.stated import StatedExperiment, remedy
+from qtoolkit.analysis.chance import LIKELIER
+from qtoolkit.analysis.charts import Guide, Histogram, Plot, Series
+from qtoolkit.analysis.counts import Results
+from qtoolkit.analysis.drift import MAX_DRIFT_BITS, grover_drift, needed_drift
+from qtoolkit.analysis.outcome import Evidence, Outcome, Table, verdict
+from qtoolkit.analysis.scores import Estimate, Score, measured
+from qtoolkit.analysis.search import best_iterations
+from qtoolkit.analysis.statistics import SIGNIFICANCE, allow_for, total_variation
+from qtoolkit.gates.amplification import ControlledPhaseOracle
+from qtoolkit.gates.oracle import MarkedOracle
+from qtoolkit.gates.reflection import Diffuser
+from qtoolkit.gates.stages import mark_stage
+from qtoolkit.model import Example
+
+
+def drift_circuit(bits: int, queries: int) -> QuantumCircuit:
+    """Interfere a search that has its oracle with one that has none: P(1) = ‖ψ_k^x − ψ_k‖²/4."""
+    control, x = QuantumRegister(1, "control"), QuantumRegister(bits, "x")
+    differs = ClassicalRegister(1, "differs")
+    circuit = QuantumCircuit(control, x, differs, name=f"drift after {queries}")
+    flip, diffuse = ControlledPhaseOracle(MarkedOracle(bits, [2**bits - 1])), Diffuser(bits)
+    circuit.h(circuit.qubits)
+    for _ in range(queries):
+        circuit.append(flip, circuit.qubits)
+        circuit.append(diffuse, x)
+    mark_stage(circuit, "The search without its oracle beside the search with it")
+    circuit.h(control)
+    circuit.measure(control, differs)
+    return circuit
+
+
+class GroverOptimality(StatedExperiment):
+    """Measure how far k queries move the state, against the bound 4k² that no algorithm passes.
+
+    The drift D_k sums, over the marked item x, the squared distance between the states with and
+    without the oracle. Finding x needs a drift of order N, so k must be of order √N. Every x
+    drifts alike in Grover's search, so one is measured.
+    """
+
+    name = "grover-optimality"
+    title = "Optimality of Grover's search"
+    examples = (Example({"bits": 5}, {"within_bound": True, "fewest_queries": 2}),)
+    problem_fields = ("bits",)
+
+    bits: int | None = Field(None, ge=1, le=MAX_DRIFT_BITS)
+    """The search is among N = 2^bits items."""
+    iterations: int | None = Field(None, ge=1, le=64)
+    """Measure up to this many queries. By default, as many as Grover's search takes."""
+
+    def _queries(self) -> range:
+        return range(
+            1, (self.iterations or max(1, best_iterations(0.5 ** self.stated(self.bits)))) + 1
+        )
+
+    def measured_bits(self) -> int | None:
+        return 1
+
+    def circuits(self, results: Results) -> list[QuantumCircuit]:
+        if results.counts or self.bits is None:
+            return []
+        return [drift_circuit(self.bits, k) for k in self._queries()]
+
+    def decode(self, results: Results) -> Outcome:
+        bits, ks = self.stated(self.bits), self._queries()
+        size, theory = 2**bits, grover_drift(bits, len(ks))[1:]
+        scores = [Score.of(each.of(), "1".__eq__) for each in results.counts]
+        drifts = [score.estimate.scaled(4 * size) for score in scores]
+        # Noise reads 1 half the time, which is a drift of 2N. One query gives 1/N of the shots.
+        p_value = scores[0].losses.p_value(LIKELIER)
+        excess = min(score.p_value(k * k / size) for k, score in zip(ks, scores, strict=True))
+        within = allow_for(len(ks), excess) >= SIGNIFICANCE
+        shown = within and (p_value < SIGNIFICANCE or results.noiseless)
+        fewest = math.ceil(math.sqrt(needed_drift(size)) / 2)
+        if shown:
+            summary = (
+                f"The drift stays within 4k², and is {drifts[-1]} after {len(ks)} queries. Finding "
+                f"one item of {size:,} half the time needs {needed_drift(size):.3g}, so at least "
+                f"{fewest} queries."
+            )
+        elif within:
+            summary = f"Noise could give these counts. {remedy(results)}"
+        else:
+            summary = (
+                "The drift passes 4k², which no oracle can do: noise moved the state. Try less."
+            )
+        ideal = {"0": 1 - theory[-1] / (4 * size), "1": theory[-1] / (4 * size)}
+        rows = [
+            [k, d.value, *d.interval, t, 4 * k * k]
+            for k, d, t in zip(ks, drifts, theory, strict=True)
+        ]
+        return Outcome(
+            status=verdict(shown),
+            summary=summary,
+            answer={
+                "drift": [drift.value for drift in drifts],
+                "within_bound": shown or None,
+                "fewest_queries": fewest,
+                "quantum_queries": max(1, best_iterations(1 / size)),
+                "classical_queries": (size + 1) / 2,
+            },
+            evidence=Evidence(
+                test="The control after one query against a biased random bit, and each drift "
+                "against its bound",
+                p_value=p_value,
+                interval=drifts[-1].interval,
+                distance_from_ideal=total_variation(results.counts[-1].of(), ideal),
+                details={"ideal_drift": theory},
+            ),
+            steps=[
+                Table(
+                    title="Drift",
+                    columns=["k", "Measured", "95% from", "to", "Theory", "4k²"],
+                    rows=rows,
+                    note="Grover's first query meets the bound, so sampling can read above it.",
+                )
+            ],
+            charts=[
+                _drift_plot(size, drifts, theory),
+                Histogram(
+                    title=f"The control after {len(ks)} queries", circuit=len(ks) - 1, ideal=ideal
+                ),
+            ],
+        )
+
+
+def _drift_plot(size: int, drifts: Sequence[Estimate], theory: Sequence[float]) -> Plot:
+    ks = [float(k) for k in range(len(drifts) + 1)]
+    # Past 4N the bound says nothing, and would flatten the rest of the figure.
+    smooth = [min(len(drifts), math.sqrt(size)) * point / 50 for point in range(51)]
+    return Plot(
+        title=f"The drift of a search among {size:,} items",
+        x_label="Queries k",
+        y_label="Drift D_k",
+        series=[
+            measured("measured", ks[1:], drifts),
+            Series(label="Grover, in theory", x=ks, y=[0, *theory], style="line"),
+            Series(label="bound 4k²", x=smooth, y=[4 * k * k for k in smooth], style="dashed"),
+        ],
+        guides=[Guide(label="needed to succeed half the time", value=needed_drift(size))],
+    )

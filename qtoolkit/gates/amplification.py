@@ -1,0 +1,76 @@
+"""Grover's iteration under a control, for counting and for comparing two searches."""
+
+from collections.abc import Sequence
+
+from qiskit import QuantumCircuit
+
+from qtoolkit.gates.multi_control import MultiControlledZ
+from qtoolkit.gates.named import NamedGate
+from qtoolkit.gates.oracle import MarkedOracle, Oracle
+
+
+class ControlledPhaseOracle(NamedGate):
+    """|c⟩|x⟩ → (-1)^(c·f(x)) |c⟩|x⟩, in one query. The control is qubit 0."""
+
+    def __init__(self, oracle: Oracle) -> None:
+        super().__init__("controlled_oracle", 1 + oracle.input_bits, [], label="Oracle if 1")
+        self.oracle = oracle
+
+    @property
+    def forms(self) -> Sequence[str]:
+        return ("gates",)
+
+    def decomposition(self, form: str) -> QuantumCircuit:
+        if isinstance(self.oracle, MarkedOracle):
+            return self.without_workspace()
+        # The output qubit is |−⟩, which kicks back, if the control is 1, and else |+⟩.
+        output = self.num_qubits
+        circuit = QuantumCircuit(output + 1)
+        circuit.cx(0, output)
+        circuit.h(output)
+        circuit.append(self.oracle, circuit.qubits[1:])
+        circuit.h(output)
+        circuit.cx(0, output)
+        return circuit
+
+    def without_workspace(self) -> QuantumCircuit:
+        if isinstance(self.oracle, MarkedOracle):
+            marked = list(self.oracle.marked)
+        elif self.oracle.input_bits <= 16:
+            marked = [x for x, value in enumerate(self.oracle.values()) if value]
+        else:
+            raise self._needs_workspace()
+        return MarkedOracle(self.num_qubits, (2 * x + 1 for x in marked)).phase_circuit()
+
+    def inverse(self, annotated: bool = False) -> "ControlledPhaseOracle":
+        return self
+
+
+class ControlledIterations(NamedGate):
+    """G^times when qubit 0 is 1, where G = (2|ψ⟩⟨ψ| − I)·(-1)^f and |ψ⟩ = A|0...0⟩.
+
+    G turns by 2θ, so its eigenvalues are e^(±2iθ). A needs no control, since A† undoes it.
+    """
+
+    def __init__(self, flip: ControlledPhaseOracle, prepare: QuantumCircuit, times: int) -> None:
+        label = "G" if times == 1 else f"G^{times}"
+        super().__init__("controlled_iterations", flip.num_qubits, [], label=label)
+        self.flip = flip
+        self.prepare = prepare
+        self.times = times
+
+    @property
+    def forms(self) -> Sequence[str]:
+        return ("gates",)
+
+    def decomposition(self, form: str) -> QuantumCircuit:
+        once = QuantumCircuit(self.num_qubits)
+        once.append(self.flip, once.qubits, copy=False)
+        once.compose(self.prepare.inverse(), once.qubits[1:], inplace=True)
+        once.append(MultiControlledZ(self.num_qubits, 1), once.qubits)
+        once.z(0)
+        once.compose(self.prepare, once.qubits[1:], inplace=True)
+        circuit = QuantumCircuit(self.num_qubits)
+        for _ in range(self.times):
+            circuit.compose(once, inplace=True, copy=False)
+        return circuit

@@ -1,0 +1,124 @@
+"""The yes-or-no questions that applied searches ask, as oracles that compute and uncompute."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from qiskit import QuantumCircuit, QuantumRegister
+from qiskit.circuit import Qubit
+
+from qtoolkit.gates.arithmetic import adder, overflow
+from qtoolkit.gates.multi_control import flip_if
+from qtoolkit.gates.oracle import MarkedOracle, Oracle
+
+_TABLE_BITS = 10
+
+
+class Match(NamedTuple):
+    """Holds when the bits under `mask` equal those of `value`."""
+
+    mask: int
+    value: int
+
+
+def less_than(bound: int, bits: int, shift: int = 0) -> list[Match]:
+    """Return disjoint matches for the numbers below `bound`, held `shift` bits up.
+
+    A smaller number agrees with the bound down to some bit, where it has 0 and the bound has 1.
+
+    >>> less_than(0b101, 3)
+    [Match(mask=7, value=4), Match(mask=4, value=0)]
+    """
+    return [
+        Match((2**bits - 2**place) << shift, bound >> place + 1 << place + 1 + shift)
+        for place in range(bits)
+        if bound >> place & 1
+    ]
+
+
+class Predicate(Oracle):
+    """An oracle with workspace. Small ones also offer `table`, synthesised from their values."""
+
+    @property
+    def forms(self) -> Sequence[str]:
+        return ("gates", "table") if self.input_bits <= _TABLE_BITS else ("gates",)
+
+    def computed(self) -> QuantumCircuit:
+        """Return the reversible logic, which is the default form."""
+        raise NotImplementedError
+
+    def decomposition(self, form: str) -> QuantumCircuit:
+        if form == "gates":
+            return self.computed()
+        marked = (x for x, value in enumerate(self.values()) if value)
+        return MarkedOracle(self.input_bits, marked).decomposition("gates")
+
+
+class LookupOracle(Predicate):
+    """Queries f, takes the XOR of some matches on the word (f(x), x), and queries f again.
+
+    The second query returns the workspace to 0, so each use costs two queries.
+    """
+
+    def __init__(self, f: Oracle, matches: Iterable[Match]) -> None:
+        super().__init__(f.input_bits, 1)
+        self.f = f
+        self.values_under: dict[int, set[int]] = defaultdict(set)
+        for mask, value in matches:
+            self.values_under[mask] ^= {value}
+
+    def __call__(self, x: int) -> int:
+        word = self.f(x) << self.input_bits | x
+        return sum(word & mask in values for mask, values in self.values_under.items()) % 2
+
+    def computed(self) -> QuantumCircuit:
+        circuit = QuantumCircuit(self.f.num_qubits + 1)
+        word = [qubit for qubit in range(circuit.num_qubits) if qubit != self.input_bits]
+        circuit.append(self.f, word, copy=False)
+        for mask, values in self.values_under.items():
+            for value in sorted(values):
+                bits = {q: value >> place & 1 for place, q in enumerate(word) if mask >> place & 1}
+                flip_if(circuit, bits, self.input_bits)
+        circuit.append(self.f, word, copy=False)
+        return circuit
+
+
+class DivisorOracle(Predicate):
+    """f(d) = 1 when d divides `number` and d² ≤ number, by reversible long division."""
+
+    def __init__(self, number: int, input_bits: int) -> None:
+        super().__init__(input_bits, 1, label=f"divides {number}")
+        self.number = number
+
+    def __call__(self, x: int) -> int:
+        return int(0 < x * x <= self.number and self.number % x == 0)
+
+    def computed(self) -> QuantumCircuit:
+        n, length = self.input_bits, self.number.bit_length()
+        sizes = {"d": n, "f": 1, "rest": length + n, "quotient": length, "term": n + 1, "work": 3}
+        registers = [QuantumRegister(size, name) for name, size in sizes.items()]
+        d, (answer,), rest, quotient, term, (carry, zero, large) = registers
+        compute = QuantumCircuit(*registers)
+        _load(compute, self.number, rest)
+        for place in reversed(range(length)):
+            # With the window w complemented, d + ~w overflows if d > w, and ~(~w + d) is w − d.
+            window, fits = rest[place : place + n + 1], quotient[place]
+            compute.x([*window, fits])
+            compute.append(overflow(n + 1), [carry, *d, zero, *window, fits], copy=False)
+            compute.ccx([fits] * n, d, term[:n])
+            compute.append(adder(n + 1), [carry, *term, *window], copy=False)
+            compute.ccx([fits] * n, d, term[:n])
+            compute.x(window)
+        _load(compute, ~min(math.isqrt(self.number), 2**n - 1), term[:n])
+        compute.append(overflow(n), [carry, *d, *term[:n], large], copy=False)
+        circuit = compute.copy()
+        zeros = {circuit.find_bit(qubit).index: 0 for qubit in [*rest, large]}
+        flip_if(circuit, zeros, circuit.find_bit(answer).index)
+        return circuit.compose(compute.inverse())
+
+
+def _load(circuit: QuantumCircuit, value: int, qubits: Sequence[Qubit]) -> None:
+    for place, qubit in enumerate(qubits):
+        if value >> place & 1:
+            circuit.x(qubit)
