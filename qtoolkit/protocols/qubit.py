@@ -1,6 +1,7 @@
 """Prepares and measures one qubit along any direction of the Bloch sphere."""
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -53,6 +54,8 @@ class Direction(NamedTuple):
 X, Y, Z = Direction(1, 0, 0), Direction(0, 1, 0), Direction(0, 0, 1)
 AXES = {"X": X, "Y": Y, "Z": Z}
 
+_parsed = lru_cache(maxsize=64)(parse_state)
+
 
 def prepare(circuit: QuantumCircuit, qubit: Qubit, direction: Direction) -> None:
     """Turn |0⟩ into the state along `direction`, and |1⟩ into its opposite."""
@@ -86,7 +89,7 @@ def _gates_to(direction: Direction) -> list[Gate]:
 
 def amplitudes_of(state: str, qubits: int = 1) -> NDArray[np.complex128]:
     """Return the amplitudes of a state that must have this many qubits."""
-    amplitudes: NDArray[np.complex128] = parse_state(state).value
+    amplitudes: NDArray[np.complex128] = _parsed(state).value
     if len(amplitudes) != 2**qubits:
         example = f"0.6|{'0' * qubits}> + 0.8|{'1' * qubits}>"
         raise InputError(
@@ -103,4 +106,4 @@ def direction_of(state: str) -> Direction:
 
 def notes_on(*states: str) -> list[str]:
     """Return the remarks on these states, such as that one was normalised."""
-    return list(dict.fromkeys(note for state in states for note in parse_state(state).notes))
+    return list(dict.fromkeys(note for state in states for note in _parsed(state).notes))

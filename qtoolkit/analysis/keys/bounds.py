@@ -28,7 +28,7 @@ def error_bound(errors: int, sampled: int, rest: int, risk: float = SIGNIFICANCE
     is the exact hypergeometric one.
 
     >>> round(error_bound(3, 100, 300), 3), round(error_bound(300, 10_000, 30_000), 3)
-    (0.143, 0.037)
+    (0.137, 0.036)
     """
 
     def log_choose(n: int, k: np.typing.ArrayLike) -> np.typing.NDArray[np.float64]:

@@ -9,9 +9,8 @@ def one_time_pad(bits: str, key: str) -> str:
     >>> one_time_pad("011001011101", "101011100100")
     '110010111001'
     """
-    for text in (bits, key):
-        if not isinstance(text, str) or set(text) - {"0", "1"}:
-            raise InputError(f'{shorten(repr(text))} is not a bit string: give one like "0110".')
+    _check_bits(bits)
+    _check_bits(key)
     if len(key) < len(bits):
         raise InputError(
             f"The key has {len(key):,} bits and the message {len(bits):,}, and a pad must never "
@@ -31,5 +30,13 @@ def text_to_bits(text: str) -> str:
 
 def bits_to_text(bits: str) -> str:
     """Read bits as UTF-8. Bytes that make no character, as from a wrong key, become U+FFFD."""
+    _check_bits(bits)
+    if len(bits) % 8:
+        raise InputError(f"{len(bits):,} bits are not whole bytes: give a multiple of 8.")
     data = bytes(int(bits[start : start + 8], 2) for start in range(0, len(bits), 8))
     return data.decode("utf-8", errors="replace")
+
+
+def _check_bits(text: object) -> None:
+    if not isinstance(text, str) or set(text) - {"0", "1"}:
+        raise InputError(f'{shorten(repr(text))} is not a bit string: give one like "0110".')
