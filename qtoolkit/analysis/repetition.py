@@ -10,8 +10,10 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from qtoolkit.analysis.chance import LIKELIER, bit_matrix
 from qtoolkit.analysis.counts import Counts
 from qtoolkit.analysis.scores import Score
+from qtoolkit.analysis.statistics import binomial_tail
 
 FOLDS = 5
 
@@ -30,7 +32,7 @@ class Shots:
     def of(cls, counts: Counts) -> Self:
         """Read keys that hold the data bits, and to their right the syndrome."""
         tallies = counts.of()
-        bits = np.array([[digit == "1" for digit in key[::-1]] for key in tallies], dtype=np.int64)
+        bits = bit_matrix(tallies).astype(np.int64)
         checks = counts.width // 2
         return cls(bits[:, checks:], bits[:, :checks], np.array(list(tallies.values())))
 
@@ -44,6 +46,18 @@ def majority_vote(shots: Shots) -> Bits:
     """Guess the commoner data bit, ignoring the syndrome."""
     lead = 2 * shots.data.sum(axis=1) - shots.data.shape[1]
     return np.where(lead == 0, -1, lead > 0)
+
+
+def vote_chance(length: int) -> float:
+    """Return how often random bits with a readout bias win a majority vote.
+
+    No decoder does better on noise when `length` flips turn one logical bit into the other.
+
+    >>> round(vote_chance(1), 3), round(vote_chance(7), 3)
+    (0.53, 0.565)
+    """
+    with_ties, outright = (length + 1) // 2, length // 2 + 1
+    return sum(binomial_tail(wins, length, LIKELIER) for wins in (with_ties, outright)) / 2
 
 
 def fewest_faults(shots: Shots) -> Bits:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from math import comb
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
@@ -59,12 +59,19 @@ def capacity_circuit(code: StabilizerCode, channel: str, error_rate: float) -> Q
     return circuit
 
 
-def capacity_failures(code: StabilizerCode, counts: Counts) -> Score:
+class Failures(NamedTuple):
+    """The failed shots, and how many of them had a syndrome that the decoder gave up on."""
+
+    score: Score
+    undecoded: int = 0
+
+
+def capacity_failures(code: StabilizerCode, counts: Counts) -> Failures:
     """Count the shots in which the correction for the syndrome misses the logical error."""
     # A 1 on one of the other qubits stands for the error that the encoder makes of X there.
     tripped = [code.syndrome_of(code.encoder.image("X", qubit)) for qubit in code.encoder.others]
     undone: dict[int, Pauli | None] = {}
-    failures = 0
+    failures = undecoded = 0
     for (checks, x, z), count in counts.joint("checks", "flip_x", "flip_z").items():
         if checks not in undone:
             syndrome = 0
@@ -73,7 +80,8 @@ def capacity_failures(code: StabilizerCode, counts: Counts) -> Score:
             correction = code.correction_of(syndrome)
             undone[checks] = None if correction is None else code.logical_effect(correction)
         failures += count * (undone[checks] != Pauli(code.k, x, z))
-    return Score(failures, counts.shots)
+        undecoded += count * (undone[checks] is None)
+    return Failures(Score(failures, counts.shots), undecoded)
 
 
 @dataclass(frozen=True)

@@ -126,7 +126,12 @@ def correction_outcome(
         ),
         steps=[_seen_table(code, shots), code_table(code), _syndrome_table(code)],
         charts=_charts(code, shots, injected),
-        notes=[*notes, *state.notes, *_recovery_notes(recovery, len(results.counts))],
+        notes=[
+            *notes,
+            *state.notes,
+            *_error_notes(code, injected),
+            *_recovery_notes(recovery, len(results.counts)),
+        ],
     )
 
 
@@ -153,6 +158,26 @@ def _result(
     if lost:
         return f"{beyond} The fidelity is {fidelity:.3f}."
     return f"{beyond} This state is near its axis and keeps fidelity {fidelity:.3f}: try another."
+
+
+def _error_notes(code: StabilizerCode, injected: Mapping[Pauli, float]) -> list[str]:
+    """Explain what one state's fidelity cannot show about the injected error."""
+    left = {term: code.effect_after_correction(term) for term in injected}
+    beyond = sum(injected[term] for term, rest in left.items() if rest is None or rest.weight)
+    if len(injected) > 1 and beyond:
+        return [
+            f"The error is a sum of {len(injected)} Paulis, and those beyond the code weigh "
+            f"{beyond:.3g} in all. How much they harm depends on the state."
+        ]
+    if len(injected) == 1 and not beyond:
+        (error,) = injected
+        correction = code.correction_of(code.syndrome_of(error))
+        if correction is not None and correction.sparse() != error.sparse():
+            return [
+                f"{error.sparse()} and {correction.sparse()} differ by a stabilizer, so they act "
+                "alike on every encoded state."
+            ]
+    return []
 
 
 def _recovery_notes(recovery: Recovery, circuits: int) -> list[str]:

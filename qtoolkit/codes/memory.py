@@ -134,11 +134,18 @@ class Memory(CodeExperiment):
             for error_rate in self._rates
         ]
 
+    @property
+    def _widths(self) -> list[int]:
+        """The bits that each circuit measures."""
+        if self._has_rounds:
+            return [memory.measured_bits for memory in self._memories]
+        return [self.stabilizer_code.n + self.stabilizer_code.k] * len(self._rates)
+
     def shots_per_circuit(self, requested: int | None) -> int:
         if not self._has_rounds:
             return requested or 10_000
         shots = requested or (2000 if self.code == "surface" else 4000)
-        widths = [m.data_qubits + m.rounds * len(m.checks["Z"]) for m in self._memories]
+        widths = self._widths
         if sum(width * min(shots, 1 << min(width, 40)) for width in widths) > MAX_STORED_BITS:
             raise InputError(
                 f"{shots:,} shots of these circuits would make a record of over "
@@ -162,11 +169,10 @@ class Memory(CodeExperiment):
 
     def adopt(self, imported: Results) -> Results:
         """Counts of a repetition code with no error rate are a device's, checked once."""
-        if self.error_rate is None and len(imported.counts) != len(
-            self._memories if self._has_rounds else self._rates
-        ):
+        if self.error_rate is None and [each.width for each in imported.counts] != self._widths:
             nested = len(imported.counts[0].metadata.get("labels", [])) > 1
-            if self.code == "repetition" or (self.code is None and nested):
+            once = self.rounds in (None, 1)
+            if (self.code == "repetition" and once) or (self.code is None and nested):
                 return Repetition(length=self.distance).adopt(imported)
             raise InputError(
                 "These counts do not show their error rates: give error_rate, one for each set, "
@@ -183,8 +189,8 @@ class Memory(CodeExperiment):
             pairs = zip(self._memories, results.counts, strict=True)
             return rounds_outcome({m: m.failures(counts) for m, counts in pairs}, results.noiseless)
         code = self.stabilizer_code
-        scores = [capacity_failures(code, counts) for counts in results.counts]
-        failures = dict(zip(self._rates, scores, strict=True))
+        by_rate = zip(self._rates, results.counts, strict=True)
+        failures = {rate: capacity_failures(code, counts) for rate, counts in by_rate}
         return capacity_outcome(code, self._channel, failures, results.noiseless, self.code_notes())
 
 

@@ -7,25 +7,34 @@ import numpy as np
 
 from qtoolkit.analysis.charts import Guide, Plot, Series
 from qtoolkit.analysis.outcome import Evidence, Outcome, Table, verdict
+from qtoolkit.analysis.repetition import vote_chance
 from qtoolkit.analysis.scores import Estimate, Score, measured
 from qtoolkit.analysis.statistics import READOUT_BIAS, SIGNIFICANCE, allow_for
-from qtoolkit.codes.capacity import bare_error_rate, exact_curve_if_small
+from qtoolkit.codes.capacity import Failures, bare_error_rate, exact_curve_if_small
 from qtoolkit.codes.choice import code_table
 from qtoolkit.codes.rounds import Rounds
 from qtoolkit.codes.stabilizer import StabilizerCode
 
 _COLUMNS = ["Error rate", "Failures", "Logical error rate", "95% interval", "Exact", "Unencoded"]
+_ONLY_ZERO = (
+    "Only |0⟩ is stored, which decay does not harm: the experiment repetition stores |1⟩ too."
+)
 
 
 def capacity_outcome(
     code: StabilizerCode,
     channel: str,
-    failures: Mapping[float, Score],
+    failures: Mapping[float, Failures],
     noiseless: bool,
     notes: Sequence[str],
 ) -> Outcome:
     """Report a code that crossed the channel once at each error rate."""
-    rates, scores = list(failures), list(failures.values())
+    rates, scores = list(failures), [each.score for each in failures.values()]
+    if undecoded := sum(each.undecoded for each in failures.values()):
+        gave_up = "had a syndrome too heavy for the decoder's search, and count as failures."
+        notes = [*notes, f"{undecoded:,} shot(s) {gave_up}"]
+    # Random bits pass only if both bits of every Bell pair happen to fit the syndrome.
+    least, most = ((0.5 + bias) ** (2 * code.k) for bias in (-READOUT_BIAS, READOUT_BIAS))
     bare = [bare_error_rate(p, code.k) for p in rates]
     curve = exact_curve_if_small(code, channel)
     exact = [curve(p) if curve else None for p in rates]
@@ -49,7 +58,7 @@ def capacity_outcome(
         rates[0],
         scores,
         bare[0],
-        bits=2 * code.k,
+        chance=(0 if undecoded else least, most),
         pseudo=pseudo,
         threshold=None,
         plot=_plot(f"The {code.name} in the {channel} channel", points, lines, pseudo, None),
@@ -103,7 +112,7 @@ def rounds_outcome(failures: Mapping[Rounds, Score], noiseless: bool) -> Outcome
         rates[0],
         [failures[memory] for memory in largest],
         bare[0],
-        bits=1,
+        chance=(1 - vote_chance(max(by_distance)), vote_chance(max(by_distance))),
         pseudo=pseudo,
         threshold=threshold,
         plot=_plot(title, points, lines, pseudo, threshold),
@@ -115,7 +124,7 @@ def rounds_outcome(failures: Mapping[Rounds, Score], noiseless: bool) -> Outcome
                 note="A rate is the chance that the stored bit is wrong after all the rounds.",
             )
         ],
-        notes=[],
+        notes=[] if noiseless else [_ONLY_ZERO],
     )
 
 
@@ -140,16 +149,16 @@ def _outcome(
     scores: Sequence[Score],
     bare: float,
     *,
-    bits: int,
+    chance: tuple[float, float],
     pseudo: float | None,
     threshold: float | None,
     plot: Plot,
     steps: list[Table],
     notes: Sequence[str],
 ) -> Outcome:
-    """Lead with the lowest error rate. Noise alone would leave `bits` random logical bits."""
-    tails = [score.losses.p_value((0.5 + READOUT_BIAS) ** bits) for score in scores]
-    tails += [score.p_value(1 - (0.5 - READOUT_BIAS) ** bits) for score in scores]
+    """Lead with the lowest error rate. Random bits would succeed within the range `chance`."""
+    tails = [score.losses.p_value(chance[1]) for score in scores]
+    tails += [score.p_value(1 - chance[0]) for score in scores]
     p_value = allow_for(len(tails), min(tails))
     conclusive = p_value < SIGNIFICANCE
     first = scores[0].estimate

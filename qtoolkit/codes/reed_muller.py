@@ -94,11 +94,12 @@ class ReedMuller(Experiment):
             "repeated": f"{self.repeats} repeats",
             "coded": f"R(1, {self.m})",
         }
-        panels = {f"{names[way]}: {wrong[way].value:.2%} wrong": received[way] for way in names}
+        shares = {way: f"{100 * s.value:.3g}%" if s.wins else "none" for way, s in wrong.items()}
+        panels = {f"{names[way]}: {shares[way]} wrong": received[way] for way in names}
         return Outcome(
             status="conclusive",
-            summary=f"With {p:.1%} of bits flipped, {wrong['bare'].value:.1%} of pixels are wrong "
-            f"bare, {wrong['repeated'].value:.2%} repeated, and {wrong['coded'].value:.3%} with "
+            summary=f"With {100 * p:.3g}% of bits flipped, {shares['bare']} of {picture.size:,} "
+            f"pixels are wrong bare, {shares['repeated']} repeated, and {shares['coded']} with "
             f"{names['coded']} = {list(code.parameters)}.",
             answer={way: score.value for way, score in wrong.items()},
             evidence=Evidence(
@@ -126,7 +127,7 @@ class ReedMuller(Experiment):
             ],
             charts=[
                 Pictures(
-                    title=f"A picture after a channel that flips {p:.1%} of bits",
+                    title=f"A picture after a channel that flips {100 * p:.3g}% of bits",
                     panels={k: v.tolist() for k, v in {"sent": picture, **panels}.items()},
                     white=2**bits - 1,
                 )

@@ -17,9 +17,10 @@ from qtoolkit.analysis.repetition import (
     fewest_faults,
     learned_failures,
     majority_vote,
+    vote_chance,
 )
 from qtoolkit.analysis.scores import Score, measured
-from qtoolkit.analysis.statistics import READOUT_BIAS, SIGNIFICANCE, allow_for, binomial_tail
+from qtoolkit.analysis.statistics import SIGNIFICANCE, allow_for
 from qtoolkit.codes.capacity import channel_gate
 from qtoolkit.errors import InputError
 from qtoolkit.gates.stages import mark_stage
@@ -78,11 +79,9 @@ class Repetition(Experiment):
         return [(length, bit) for length in sorted(set(self.length or (3, 5, 7))) for bit in bits]
 
     def circuits(self, results: Results) -> list[QuantumCircuit]:
-        return (
-            []
-            if results.counts
-            else [repetition_circuit(*run, self.error_rate) for run in self._runs]
-        )
+        if results.counts:
+            return []
+        return [repetition_circuit(*run, self.error_rate) for run in self._runs]
 
     def adopt(self, imported: Results) -> Results:
         """Take each length from the keys, and each stored bit from the labels or the order."""
@@ -136,10 +135,8 @@ class Repetition(Experiment):
 
 def _length_of(counts: Counts) -> int:
     length = (counts.width + 1) // 2
-    if length < 2 or list(counts.registers.values()) not in (
-        [length - 1, length],
-        [2 * length - 1],
-    ):
+    spaced, unspaced = [length - 1, length], [2 * length - 1]
+    if length < 2 or list(counts.registers.values()) not in (spaced, unspaced):
         raise InputError(
             f"The key {next(iter(counts))!r} is not n data bits and then n − 1 syndrome bits, like "
             '"000 00": for several rounds, analyse memory with distance, rounds and error_rate.'
@@ -152,7 +149,7 @@ def _outcome(scores: Mapping[Run, Mapping[str, Score]], notes: list[str]) -> Out
     # Each stored bit must come back: a device stuck at 0 keeps 0 perfectly.
     tails = [
         max(
-            score["majority"].losses.p_value(_chance(length))
+            score["majority"].losses.p_value(vote_chance(length))
             for run, score in scores.items()
             if run[0] == length
         )
@@ -165,8 +162,8 @@ def _outcome(scores: Mapping[Run, Mapping[str, Score]], notes: list[str]) -> Out
     }
     summary = (
         f"At length {lengths[-1]} the logical error rate is {longest['majority'].value:.3g} by "
-        f"majority vote. With the syndrome it is {longest['fewest_faults'].value:.3g} by fewest faults, "
-        f"and {longest['learned'].value:.3g} with learned error rates."
+        f"majority vote. With the syndrome it is {longest['fewest_faults'].value:.3g} by fewest "
+        f"faults, and {longest['learned'].value:.3g} with learned error rates."
     )
     if p_value >= SIGNIFICANCE:
         summary += " A stored bit does no better than noise: take more shots, or a better device."
@@ -206,12 +203,3 @@ def _outcome(scores: Mapping[Run, Mapping[str, Score]], notes: list[str]) -> Out
         ],
         notes=notes,
     )
-
-
-def _chance(length: int) -> float:
-    """Return how often biased random bits win a majority vote."""
-    tails = [
-        binomial_tail(wins, length, 0.5 + READOUT_BIAS)
-        for wins in ((length + 1) // 2, length // 2 + 1)
-    ]
-    return sum(tails) / 2

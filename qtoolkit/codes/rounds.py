@@ -8,6 +8,7 @@ import numpy as np
 import stim
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
 
+from qtoolkit.analysis.chance import bit_matrix
 from qtoolkit.analysis.counts import Counts
 from qtoolkit.analysis.scores import Score
 from qtoolkit.codes.named import surface_checks
@@ -49,6 +50,10 @@ class Rounds:
         if self.code == "surface":
             return surface_checks(self.distance)
         return {"X": [], "Z": [[qubit, qubit + 1] for qubit in range(self.distance - 1)]}
+
+    @property
+    def measured_bits(self) -> int:
+        return self.data_qubits + self.rounds * len(self.checks["Z"])
 
     def one_round(self) -> Iterator[Step]:
         """Yield the steps of a round. A logical X error shows in the Z checks alone."""
@@ -155,8 +160,7 @@ class Rounds:
     def failures(self, counts: Counts) -> Score:
         """Count the shots in which the decoder, given the detectors, misjudges the logical bit."""
         tallies = counts.of()
-        digits = np.frombuffer("".join(tallies).encode("ascii"), dtype=np.uint8)
-        bits = digits.reshape(len(tallies), -1)[:, ::-1] == ord("1")
+        bits = bit_matrix(tallies)
         converter = self.fault_model().compile_m2d_converter()
         fired, flipped = converter.convert(measurements=bits, separate_observables=True)
         wrong = self.matching().decode_batch(fired)[:, 0] != flipped[:, 0]

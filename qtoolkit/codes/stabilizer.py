@@ -193,7 +193,14 @@ class StabilizerCode:
     def correction_of(self, syndrome: int) -> Pauli | None:
         """Return the correction for a syndrome, if the decoder finds one."""
         found = self.decoder.decode(syndrome)
-        return None if found is None else Pauli(self.n, *divmod(found, 1 << self.n))
+        if found is None:
+            return None
+        correction = Pauli(self.n, *divmod(found, 1 << self.n))
+        # Decoding X and Z apart turns Shor's Y4 into Z3 X4, which acts alike but is heavier.
+        single = self._single_error_with.get(syndrome)
+        if single and correction.weight > 1 and not self.logical_effect(single * correction).weight:
+            return single
+        return correction
 
     def logical_effect(self, error: Pauli) -> Pauli:
         """Return what an error has become on the input qubits, once the encoder is undone."""
@@ -205,6 +212,10 @@ class StabilizerCode:
         """Return the logical error that is left, if the decoder finds a correction."""
         correction = self.correction_of(self.syndrome_of(error))
         return None if correction is None else self.logical_effect(correction * error)
+
+    @cached_property
+    def _single_error_with(self) -> dict[int, Pauli]:
+        return {self.syndrome_of(error): error for error in reversed(self.single_errors("XZY"))}
 
     @cached_property
     def _images(self) -> list[tuple[Pauli, Pauli]]:
