@@ -28,7 +28,10 @@ class UserCircuit(Experiment):
 
     name = "circuit"
     title = "Circuit"
-    examples = (Example({"file": _BELL}, {"outcomes": 2}),)
+    examples = (
+        Example({"file": _BELL}, {"outcomes": 2}),
+        Example({"file": "configs/bell.qasm"}, {"outcomes": 2}),
+    )
     problem_fields = ("file",)
 
     file: Circuit | None = None

@@ -7,8 +7,8 @@ from typing import Any
 
 from qtoolkit import catalogue
 from qtoolkit.errors import InputError, unknown_name
-from qtoolkit.inputs.config import find_config, read_document
-from qtoolkit.inputs.text import paths_relative_to
+from qtoolkit.inputs.config import read_document
+from qtoolkit.inputs.text import locate, paths_relative_to
 from qtoolkit.model import Experiment
 from qtoolkit.runner.settings import Settings
 from qtoolkit.store import folders
@@ -59,7 +59,7 @@ def requests_for(
 
 def read_config(path: str | Path, overrides: Mapping[str, Any]) -> Config:
     """Read and check every run of a config. Its paths are relative to it."""
-    file = find_config(path)
+    file = locate(path)
     shared = read_document(file)
     if "vary" in shared:
         raise InputError(f"{file.name} describes a sweep: use `qtoolkit sweep` on it.")

@@ -13,7 +13,7 @@ from qtoolkit import catalogue
 from qtoolkit.analysis.outcome import Table
 from qtoolkit.api.running import as_experiment
 from qtoolkit.errors import InputError, unknown_name
-from qtoolkit.inputs.config import find_config, read_document
+from qtoolkit.inputs.config import read_document
 from qtoolkit.inputs.text import locate, names_a_file, paths_relative_to
 from qtoolkit.inputs.validation import Validated, key_name
 from qtoolkit.model import Experiment
@@ -223,7 +223,7 @@ def _read_config(
     for key in document.keys() - kind.model_fields.keys():
         raise unknown_name("key", key, [*own, *kind.model_fields])
     fixed = document | {key_name(str(key)): value for key, value in table.items()}
-    return kind, fixed, keys, find_config(path).parent
+    return kind, fixed, keys, locate(path).parent
 
 
 def _mappings(table: Table) -> list[dict[str, Any]]:

@@ -5,7 +5,6 @@ import tomllib
 from collections.abc import Iterator
 from itertools import count
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
 import yaml
@@ -17,23 +16,11 @@ from qtoolkit.limits import MAX_NESTING
 
 SUFFIXES = (".toml", ".yaml", ".yml")
 _MOST_VALUES = 1_000_000
-_PACKAGE = Path(__file__).parent.parent
-
-
-def find_config(path: str | PathLike[str]) -> Path:
-    """Return the user's file or, if `configs/NAME` is not there, the example of that name."""
-    found = locate(path)
-    if not found.exists() and Path(path).parent == Path("configs"):
-        # A wheel has the examples inside the package, and a checkout has them beside it.
-        for examples in (_PACKAGE / path, _PACKAGE.parent / path):
-            if examples.is_file():
-                return examples
-    return found
 
 
 def read_document(path: str | PathLike[str]) -> dict[str, Any]:
     """Return a config's content. YAML's scalars stay text, so `0110` never becomes 72."""
-    file = find_config(path)
+    file = locate(path)
     if file.suffix.lower() not in SUFFIXES:
         raise InputError(
             f"{file.name} is not a config, which ends in .toml or .yaml. To run a circuit, use "

@@ -17,13 +17,14 @@ _MAX_PYTHON_TEXT = 2**22
 _OUTCOME = re.compile(r"\|?(0[xX][0-9a-fA-F]+|[0-9][0-9b _]*([.,][0-9]*)?([eE]\+?[0-9]+)?)[>⟩]?")
 _KEY_HEADING = re.compile(r"outcome|state|bit|key|result|measure", re.IGNORECASE)
 _COUNT_HEADING = re.compile(r"count|shot|freq|occur", re.IGNORECASE)
+_SHARE_HEADING = re.compile(r"prob|share|quasi|weight", re.IGNORECASE)
 
 
 def counts_in_text(text: str, name: str) -> list[RawCounts]:
     """Return the counts of each circuit in a file's text."""
     start = re.search(r"[{\[]\s*[{\[\"'“‘}\]0-9n]", text)
     if start is None or not re.search(r"[}\]][\s);,]*\Z", text):
-        return [_from_rows(rows_of(text, name), name)]
+        return [_from_rows(rows_of(text, name), name, has_commas="," in text)]
     end = max(text.rfind("}"), text.rfind("]")) + 1
     # Text around the brackets, like `counts = Counter(`, goes; line numbers stay.
     body = "\n" * text.count("\n", 0, start.start()) + text[start.start() : end]
@@ -95,7 +96,7 @@ def _literal(text: str, name: str) -> Any:
     raise InputError(f'{problem}: write the counts like {{"00": 510, "11": 514}}.')
 
 
-def _from_rows(rows: list[Row], name: str) -> RawCounts:
+def _from_rows(rows: list[Row], name: str, *, has_commas: bool) -> RawCounts:
     heading: list[str] = []
     while rows and not _OUTCOME.fullmatch(rows[0].cells[0]) and not _has_count(rows[0]):
         heading, rows = rows[0].cells, rows[1:]
@@ -111,11 +112,15 @@ def _from_rows(rows: list[Row], name: str) -> RawCounts:
                 f"{rows[0].line} has {columns}: give each outcome one count."
             )
     if columns == 1:
+        if _is_a_key_column(rows):
+            raise InputError(
+                f"{name} lists each outcome once and has no counts: add a column of them."
+            )
         return RawCounts(from_shots([row.cells[0] for row in rows]), from_spreadsheet=True)
-    if columns > 2 and len(rows) == 2 and not heading:
+    if columns > 2 and len(rows) == 2 and not heading and len(set(map(len, rows[0].cells))) == 1:
         pairs = zip(rows[0].cells, rows[1].cells, strict=True)
         return RawCounts([Entry(*pair) for pair in pairs], from_spreadsheet=True)
-    key, count = _columns(heading, rows[0], name)
+    key, count = _columns(heading, rows[0], name, has_commas)
     entries = [
         Entry(" ".join(row.cells[key]), row.cells[count], f" on line {row.line} of {name}")
         for row in rows
@@ -123,20 +128,28 @@ def _from_rows(rows: list[Row], name: str) -> RawCounts:
     return RawCounts(entries, from_spreadsheet=True)
 
 
+def _is_a_key_column(rows: list[Row]) -> bool:
+    """One column is a list of shots, unless short outcomes never repeat, as shots would."""
+    outcomes = {row.cells[0] for row in rows}
+    return len(outcomes) == len(rows) > 1 and max(map(len, outcomes)) <= 8
+
+
 def _has_count(row: Row) -> bool:
     """A mistyped outcome beside a number is an error to report, and not a heading to skip."""
     return len(row.cells) == 2 and row.cells[1].isdigit() and row.cells[0][:1].isdigit()
 
 
-def _columns(heading: list[str], first: Row, name: str) -> tuple[slice, int]:
+def _columns(heading: list[str], first: Row, name: str, has_commas: bool) -> tuple[slice, int]:
     columns = len(first.cells)
     if len(heading) == columns:
         counts = [i for i, title in enumerate(heading) if _COUNT_HEADING.search(title)]
+        counts = counts or [i for i, title in enumerate(heading) if _SHARE_HEADING.search(title)]
         keys = [i for i, title in enumerate(heading) if _KEY_HEADING.search(title)]
         if key := [i for i in keys if counts and i != counts[0]]:
             return slice(key[0], key[0] + 1), counts[0]
     # Spaces split "01 1 512" into the registers of one outcome and its count.
-    if columns == 2 or (len(heading) < 3 and set("".join(first.cells[:-1])) <= {"0", "1"}):
+    spaced = len(heading) < 3 and not has_commas and set("".join(first.cells[:-1])) <= {"0", "1"}
+    if columns == 2 or spaced:
         return slice(0, columns - 1), columns - 1
     raise InputError(
         f"Line {first.line} of {name} has {columns} cells: keep two, or head them `outcome` and "

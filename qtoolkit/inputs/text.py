@@ -20,7 +20,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_FENCE = re.compile(r"^```\w* *$", re.MULTILINE)  # Left over from pasting Markdown.
 _FILE_NAME = re.compile(r"[^\n]*\.[A-Za-z][A-Za-z0-9]{1,6}")
+_PACKAGE = Path(__file__).parent.parent
 _folder: ContextVar[Path | None] = ContextVar("folder", default=Path())
 
 
@@ -47,15 +49,18 @@ def names_a_file(value: object) -> bool:
 
 
 def locate(path: str | os.PathLike[str]) -> Path:
-    """Return where a user's path points."""
+    """Return where a user's path points. A missing `configs/NAME` is the example of that name."""
     folder = _folder.get()
     if folder is None:
         raise InputError(f"A stored run may not refer to the file {shorten(str(path))}.")
     found = folder / Path(path).expanduser()
     # A config written on Windows separates folders with backslashes.
-    if "\\" in str(path) and not os.path.exists(found):  # noqa: PTH110 - never raises
-        return folder / str(path).replace("\\", "/")
-    return found
+    portable = Path(str(path).replace("\\", "/"))
+    places = [found, folder / portable]
+    if portable.parent == Path("configs"):
+        # A wheel has the examples inside the package, and a checkout has them beside it.
+        places += [_PACKAGE / portable, _PACKAGE.parent / portable]
+    return next(filter(os.path.exists, places), found)
 
 
 def read_bytes(path: str | os.PathLike[str]) -> bytes:
@@ -101,6 +106,7 @@ def decode(content: bytes, name: str) -> str:
     text = text.replace("\ufeff", "").replace("\xa0", " ").rstrip("\x1a\x00")
     if "\x00" in text:
         raise InputError(f"{name} is not a text file: save it as plain text in UTF-8.")
+    text = _FENCE.sub("", re.sub(r"\r+\n|\r", "\n", text))
     if not text.strip():
         raise InputError(f"{name} is empty: check that it was saved.")
-    return re.sub(r"\r+\n|\r", "\n", text)
+    return text

@@ -18,6 +18,7 @@ from qtoolkit.limits import MAX_TABLE_BITS
 
 _TRUTH = {"true": "1", "false": "0", "t": "1", "f": "0"}
 _NUMBER = re.compile(r"[0-9]{1,64}")
+_OUTPUT_HEADING = re.compile(r"f ?(\(.*\))?|out(put)?|value|result", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -141,12 +142,17 @@ def _from_text(text: str, name: str) -> TruthTable:
             return parse_table(json.loads(text))
         except (json.JSONDecodeError, RecursionError) as error:
             raise InputError(f"{name} is not valid JSON ({error}): correct it.") from None
-    rows = _data_rows(rows_of(text, name), name)
+    heading, rows = _data_rows(rows_of(text, name), name)
     columns = len(rows[0].cells)
+    outputs_at = [bool(_OUTPUT_HEADING.fullmatch(title)) for title in heading]
+    if len(heading) == columns and outputs_at[0] and not outputs_at[-1]:
+        rows = [Row(row.line, [*row.cells[1:], row.cells[0]]) for row in rows]
     if len(rows) == 1:
         return _from_values(list(rows[0].cells[0]) if columns == 1 else rows[0].cells)
     last = _from_values([row.cells[-1] for row in rows])
     if columns == 1:
+        if heading and not outputs_at[0] and last.outputs == tuple(range(max(4, len(rows)))):
+            raise InputError(f"{name} lists the inputs alone: add a column with each value of f.")
         return last
     # With a column for each bit, the number of rows says where the inputs end.
     one_bit_each = all(len(_tidy(cell)) == 1 for row in rows for cell in row.cells[:-1])
@@ -160,8 +166,9 @@ def _from_text(text: str, name: str) -> TruthTable:
     return _ordered(inputs, outputs, name)
 
 
-def _data_rows(rows: Sequence[Row], name: str) -> list[Row]:
-    """Skip the titles and headings. After them, every row must be numbers."""
+def _data_rows(rows: Sequence[Row], name: str) -> tuple[list[str], list[Row]]:
+    """Return the last heading, and the rows after it, which must all be numbers."""
+    heading: list[str] = []
     data: list[Row] = []
     for row in rows:
         numeric = [bool(_NUMBER.fullmatch(_tidy(cell))) for cell in row.cells]
@@ -172,9 +179,11 @@ def _data_rows(rows: Sequence[Row], name: str) -> list[Row]:
                 f"Line {row.line} of {name} is not a row of the table "
                 f"({shorten(' '.join(row.cells))!r}): give each row the same columns of 0 and 1."
             )
+        else:
+            heading = row.cells
     if not data:
         raise InputError(f"{name} has no rows of 0 and 1: write rows like `010, 1`.")
-    return data
+    return heading, data
 
 
 Table = Annotated[tuple[str, ...], BeforeValidator(lambda value: parse_table(value).words())]

@@ -38,7 +38,9 @@ def test_deutsch_jozsa_survives_light_noise(table, verdict):
 
 
 def test_a_broken_promise_is_explained():
-    with pytest.raises(InputError, match="f is 1 on 3 of 8 inputs. Deutsch–Jozsa needs 0, 4 or 8"):
+    with pytest.raises(
+        InputError, match=r"f is 1 on 3 of 8 inputs\. Deutsch–Jozsa needs 0, 4 or 8"
+    ):
         DeutschJozsa(table="00011100")
     with pytest.raises(InputError, match=r"not a·x ⊕ b: f\(11\)"):
         BernsteinVazirani(expression="a & b")
