@@ -16,7 +16,17 @@ from qtoolkit.store import folders
 def circuit_for(
     target: str, parameters: Mapping[str, Any], *, seed: int = 0, index: int = 1
 ) -> QuantumCircuit:
-    """Return a circuit of an experiment's first round, of a stored run, or of a file."""
+    """Return one of `circuits_for`, counted from 1."""
+    circuits = circuits_for(target, parameters, seed=seed)
+    if not 1 <= index <= len(circuits):
+        raise InputError(f"There is no circuit {index}: choose from 1 to {len(circuits)}.")
+    return circuits[index - 1]
+
+
+def circuits_for(
+    target: str, parameters: Mapping[str, Any], *, seed: int = 0
+) -> list[QuantumCircuit]:
+    """Return the circuits of an experiment's first round, of a stored run, or of a file."""
     if folders.is_run(Path(target)):
         circuits = _rebuilt(Path(target))
     elif Path(target).suffix or Path(target).name != target:
@@ -26,9 +36,7 @@ def circuit_for(
         circuits = experiment.circuits(Results(seed=seed, shots=experiment.shots_per_circuit(None)))
     if not circuits:
         raise InputError("These parameters need no circuit: run them to see why.")
-    if not 1 <= index <= len(circuits):
-        raise InputError(f"There is no circuit {index}: choose from 1 to {len(circuits)}.")
-    return circuits[index - 1]
+    return circuits
 
 
 def _rebuilt(folder: Path) -> list[QuantumCircuit]:

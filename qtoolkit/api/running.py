@@ -12,6 +12,7 @@ from qtoolkit.errors import InputError
 from qtoolkit.model import Experiment
 from qtoolkit.runner.backend import Backend
 from qtoolkit.runner.backends import open_backend
+from qtoolkit.runner.progress import status
 from qtoolkit.runner.settings import Settings
 from qtoolkit.runner.task import Task
 from qtoolkit.store.files import check_writable
@@ -122,5 +123,6 @@ def present(task: Task) -> Run:
     """Return a task's run, and draw its figures if it is finished and stored."""
     run = Run(task.record, task.folder, task.built)
     if task.folder is not None and task.record.outcome is not None:
+        status(f"Drawing the figures of {task.record.experiment}")
         run.save_figures(task.folder)
     return run

@@ -1,6 +1,7 @@
 """Circuits in the formats that other tools read."""
 
 import re
+from itertools import count
 from pathlib import Path
 
 from qiskit import QuantumCircuit, qasm2, qasm3
@@ -66,4 +67,10 @@ def _version_2(circuit: QuantumCircuit) -> bytes:
     lines = qasm2.dumps(flat).split("\n")
     for old, new in _RENAMED.items():
         lines = [re.sub(rf"^(if ?\([^)]*\) )?{old}\(", rf"\1{new}(", line) for line in lines]
-    return ("\n".join(lines) + "\n").encode()
+    text = "\n".join(lines) + "\n"
+    # Gates and registers share their names in version 2, and Qiskit lets a register x through.
+    taken = set(re.findall(r"^[qc]reg (\w+)", text, re.MULTILINE))
+    for name in sorted(taken & {gate.name for gate in qasm2.LEGACY_CUSTOM_INSTRUCTIONS}):
+        free = name + "_" * next(n for n in count(1) if name + "_" * n not in taken)
+        text = re.sub(rf"\b{name}(?=\[| ?==)", free, text)
+    return text.encode()

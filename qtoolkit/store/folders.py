@@ -21,20 +21,32 @@ def create(root: Path, record: Record, files: Mapping[str, bytes]) -> Path:
     draft = root / f".{folder.name}.part"
     try:
         draft.mkdir(parents=True)
-        update(draft, record, files)
+        _write(draft, record, files)
         draft.rename(folder)
     except OSError as error:
-        raise RunError(
-            f"The run could not be saved in {root} ({error.strerror}): free some space or "
-            "choose another folder."
-        ) from None
+        raise _unsaved(root, error) from None
     finally:
         shutil.rmtree(draft, ignore_errors=True)
     return folder
 
 
 def update(folder: Path, record: Record, files: Mapping[str, bytes]) -> None:
-    """Save an unfinished run's progress. The record goes last, so it never runs ahead."""
+    """Save an unfinished run's progress."""
+    try:
+        _write(folder, record, files)
+    except OSError as error:
+        raise _unsaved(folder.parent, error) from None
+
+
+def _unsaved(root: Path, error: OSError) -> RunError:
+    return RunError(
+        f"The run could not be saved in {root} ({error.strerror}): free some space or choose "
+        "another folder."
+    )
+
+
+def _write(folder: Path, record: Record, files: Mapping[str, bytes]) -> None:
+    # The record goes last, so that it never runs ahead of its files.
     for name, content in files.items():
         write_atomically(folder / name, content)
     write_atomically(folder / RECORD_FILE, record.model_dump_json(indent=1).encode() + b"\n")
