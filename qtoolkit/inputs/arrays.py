@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qtoolkit.errors import InputError, shorten
-from qtoolkit.inputs.cells import MAX_CELLS, Cells, split_cells
+from qtoolkit.inputs.cells import MAX_CELLS, Cells, split_cells, without_comments
 from qtoolkit.inputs.expressions import Array
 from qtoolkit.inputs.scalars import parse_scalar
 from qtoolkit.inputs.text import decode, names_a_file, read_bytes
@@ -69,7 +69,7 @@ def read_array(content: Any, unlabel: Callable[[Cells], Cells]) -> tuple[Array, 
     if isinstance(content, str):
         if len(content) > MAX_TEXT:
             raise InputError(f"The text has over {MAX_TEXT:,} characters: use a .npy file.")
-        data = _json(content)
+        data = _json(content if content.lstrip().startswith("{") else without_comments(content))
         if data is None:
             return _evaluated(unlabel(split_cells(content)))
         content = data
@@ -159,8 +159,8 @@ def _evaluated(cells: Cells) -> tuple[Array, NDArray[Any]]:
     for place, row in zip(cells.places, cells.rows, strict=True):
         if len(row) != len(cells.rows[0]):
             raise InputError(
-                f"{place.capitalize()} has {len(row)} entries but {cells.places[0]} has "
-                f"{len(cells.rows[0])}: give every row the same number."
+                f"{place.capitalize()} has {len(row)} number(s) but {cells.places[0]} has "
+                f"{len(cells.rows[0])}: make every row as long."
             )
         for cell in row:
             if cell not in known:

@@ -11,6 +11,9 @@ from qtoolkit.inputs.scalars import parse_scalar, with_decimal_points
 MAX_CELLS = 2**17
 
 _CALL = re.compile(r"(?:(?:np|numpy|sympy)\.)?(?:array|matrix|operator|statevector)\s*\(", re.I)
+_REST_OF_CALL = re.compile(r"\A(?:[^()]|\([^()]*\))*+\)")
+# A spreadsheet's #N/A or #DIV/0! is a bad entry, and a lone # heads a column.
+_COMMENT = re.compile(r"(?m)(?:^(?:%|//|sep=|```)|#(?![,;\t]|N/A|[A-Z]+(?:/0)?[!?])).*")
 _LATEX = re.compile(r"\\(begin|end)\{[pb]?matrix\}")
 _NAMED = re.compile(r"\A[^=\n,;\[]{1,20}=")
 _HEADING = re.compile(r"[^\W\d_]|[|#\ufffd]")
@@ -33,7 +36,7 @@ class Cells:
 
 def without_comments(text: str) -> str:
     """Blank each comment, and drop a leading name like `U =`. Line numbers stay."""
-    text = re.sub(r"(?m)(?:^(?:%|//|sep=)|#(?![,;\t])).*", "", text)
+    text = _COMMENT.sub("", text)
     body = text.lstrip()
     return text[: len(text) - len(body)] + _NAMED.sub("", body)
 
@@ -52,10 +55,38 @@ def split_cells(text: str) -> Cells:
         text = text.replace("\\\\", ";").replace("&", ",")
     elif text.lstrip().startswith("{"):
         text = text.translate(str.maketrans("{}[]", "[]()"))
-    if len(re.findall(r"[^\s,;]+", text)) > 3 * MAX_CELLS:
-        raise InputError(f"A table has over {MAX_CELLS:,} entries: save it as a .npy file.")
+    elif "[" not in text:
+        text = _with_square_brackets(text)
+    # A complex entry with decimal commas is three words.
+    _check_count(max(len(re.findall(r"[^\s,;]+", text)) // 3, text.count("[")))
     bracketed = re.search(r"\[\s*[^\W\d_]{2,}\s*\]", text) is None and "[" in text
     return _bracketed(text) if bracketed else _lines(text)
+
+
+def _check_count(entries: int) -> None:
+    if entries > MAX_CELLS:
+        raise InputError(f"A table has over {MAX_CELLS:,} entries: save it as a .npy file.")
+
+
+def _with_square_brackets(text: str) -> str:
+    """Rewrite (1, 0) and ((0, 1), (1, 0)). A table's bracketed entries, like (1+0j), stay."""
+    opened: list[int] = []
+    lists: set[int] = set()
+    outermost = 0
+    for found in re.finditer(r"[(),;\t\n]", text := text.rstrip()):
+        if found[0] == "(":
+            opened.append(found.start())
+        elif not opened:
+            if found[0] != "\n" or lists:
+                return text
+        elif found[0] in ",;":
+            lists.add(opened[-1])
+        elif found[0] == ")" and opened.pop() in lists:
+            lists.update([found.start(), *opened[-1:]])
+            outermost += not opened
+    if opened or outermost != 1:
+        return text
+    return "".join("[]"[c == ")"] if at in lists else c for at, c in enumerate(text))
 
 
 def _bracketed(text: str) -> Cells:
@@ -64,15 +95,16 @@ def _bracketed(text: str) -> Cells:
     start, end = text.index("["), text.rindex("]")
     before, body, after = text[:start].strip(), text[start : end + 1], text[end + 1 :]
     if call := _CALL.search(before):
-        before, after = (
-            before[: call.start()],
-            after[after.rfind("))" if "dims" in after else ")") :],
-        )
-        after = after.lstrip(")")
+        # The call's other arguments go. What follows it, like /np.sqrt(2), is a factor.
+        before, after = before[: call.start()], _REST_OF_CALL.sub("", after)
     elif before.endswith("(") and after.lstrip().startswith(")"):
         before, after = before[:-1], after.lstrip()[1:]
     before = before.rpartition("\n")[2].strip().rstrip("*·")
-    factor = f"({before + '1' * (before in ('', '-'))}){after.strip().rstrip(';')}"
+    after = after.strip().rstrip(";")
+    if "\n" not in body and ";" not in body and body.count("[") == 1:
+        after = re.sub(r"\A(\^T|ᵀ)", "", after)
+    diagonal, before = before.lower().endswith("diag"), re.sub(r"(?i)(np\.)?diag$", "", before)
+    factor = f"({before + '1' * (before in ('', '-'))}){after}"
     if body.count("[") > 1:
         lines = re.findall(r"\[([^\[\]]*)\]", body)
         if stray := re.sub(r"\[[^\[\]]*\]|[\[\]\s,;]", "", body):
@@ -82,6 +114,10 @@ def _bracketed(text: str) -> Cells:
     else:
         lines = re.split(r";|\n", re.sub(r",[ \t]*\n", ",", body[1:-1]))
     rows = [_trimmed(_split(line, "," if "," in line else " ")) for line in lines if line.strip()]
+    if diagonal:
+        entries = [cell for row in rows for cell in row]
+        _check_count(len(entries) ** 2)
+        rows = [["0"] * k + [x] + ["0"] * (len(entries) - 1 - k) for k, x in enumerate(entries)]
     return Cells(rows, [f"row {i + 1}" for i in range(len(rows))], factor)
 
 

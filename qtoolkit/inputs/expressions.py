@@ -80,13 +80,14 @@ def evaluate(text: str) -> Value:
     try:
         with np.errstate(all="ignore"):
             value = parser.whole()
+            is_moderate = bool(np.all(np.abs(value) < 1e150))
     except ZeroDivisionError:
         raise parser.error("it divides by zero, so check each denominator") from None
     except InputError:
         raise
     except (OverflowError, ValueError):
-        value = complex("inf")
-    if not np.all(np.abs(np.asarray(value) / 2) < 1e150):
+        is_moderate = False
+    if not is_moderate:
         raise parser.error("it is too large, so check its exponents")
     return value
 
@@ -98,7 +99,7 @@ def is_ket_label(text: str) -> bool:
 
 
 def _plain(text: str) -> str:
-    text = text.lower()
+    text = re.sub(r"\\ket\{([^{}]*)\}", r"|\1>", text.lower())
     for spelling, meaning in _SPELLINGS.items():
         text = text.replace(spelling, meaning)
     return text

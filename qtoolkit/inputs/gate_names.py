@@ -1,5 +1,6 @@
-"""Gates by name: T, S†, CNOT, rz(pi/8), and products such as H*T*H or H⊗I."""
+"""Gates by name: T, S†, CNOT, rz(pi/8), and products such as H*T*H, THTH or H⊗I."""
 
+import operator
 import re
 from functools import cache, reduce
 from typing import Any
@@ -25,7 +26,8 @@ _GATE = re.compile(r"([a-z][a-z0-9]*)\s*(?:\((.*)\))?\s*(†?)")
 
 
 @cache
-def _gates() -> dict[str, Any]:
+def gates_by_name() -> dict[str, Any]:
+    """Return Qiskit's standard gates, under their own names and the textbook's."""
     from qiskit.circuit import Gate
     from qiskit.circuit.library import get_standard_gate_name_mapping
 
@@ -49,10 +51,13 @@ def named_matrix(text: str, *, required: bool = False) -> Array | None:
     text = text.strip()
     if len(text) > 1000 or not re.match("[A-Za-z]", text):
         return None
+    # Without an H or a T, a word like XZ could as well be a tensor product.
+    if re.fullmatch("(?:[HTSXYZ]†? ?)+", text) and re.search("[HT]", text):
+        text = "*".join(re.findall("[A-Z]†?", text))
     terms = [[_GATE.fullmatch(n) for n in _outside(term, "⊗")] for term in _outside(text, "*·")]
-    if not all(gate and gate[1] in _gates() for term in terms for gate in term):
+    if not all(gate and gate[1] in gates_by_name() for term in terms for gate in term):
         if required and re.fullmatch(r"[A-Za-z]\w*", text):
-            raise unknown_name("gate", text, _gates())
+            raise unknown_name("gate", text, gates_by_name())
         return None
     factors = [[_matrix(gate) for gate in term if gate] for term in terms]
     sizes = {sum(len(gate).bit_length() - 1 for gate in term) for term in factors}
@@ -61,7 +66,12 @@ def named_matrix(text: str, *, required: bool = False) -> Array | None:
             f"The factors of {shorten(text)!r} must act on the same number of qubits, at most 8: "
             "pad them like H⊗I."
         )
-    return np.asarray(reduce(np.matmul, (reduce(np.kron, term) for term in factors)), complex)
+    return reduce(operator.matmul, map(tensor_product, factors))
+
+
+def tensor_product(factors: list[Array]) -> Array:
+    """Return the Kronecker product, whose last factor acts on the lowest qubits."""
+    return reduce(lambda a, b: np.asarray(np.kron(a, b), complex), factors)
 
 
 def _outside(text: str, marks: str) -> list[str]:
@@ -78,7 +88,7 @@ def _outside(text: str, marks: str) -> list[str]:
 
 def _matrix(found: re.Match[str]) -> Array:
     name, arguments, dagger = found.groups()
-    gate = _gates()[name]
+    gate = gates_by_name()[name]
     angles = arguments.split(",") if arguments else []
     if len(gate.params) == 1 and arguments:
         angles = [arguments]

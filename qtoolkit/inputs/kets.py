@@ -1,24 +1,32 @@
 """States as students type or save them: (|00> + |11>)/sqrt(2), +i, [0.6, 0.8] or a file."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import Annotated, Any
 
 import numpy as np
 from pydantic import BeforeValidator
 
 from qtoolkit.errors import InputError, shorten
-from qtoolkit.inputs.arrays import Parsed as Parsed
 from qtoolkit.inputs.arrays import (
+    MAX_TEXT,
     content_of,
     number_text,
     qubits_in,
     read_array,
     without_first_column,
 )
-from qtoolkit.inputs.cells import MAX_CELLS, Cells, without_comments
+from qtoolkit.inputs.arrays import Parsed as Parsed
+from qtoolkit.inputs.cells import MAX_CELLS, Cells, is_label, without_comments
 from qtoolkit.inputs.expressions import Array, evaluate, is_ket_label
 from qtoolkit.inputs.scalars import with_decimal_points
+
+_KET = re.compile(r"[>⟩\u232a\u3009]|\\rangle|\\ket")
+_LABELLED_ROW = re.compile(r'[>⟩]"? *[,;\t:]|[>⟩] +[-0-9.,]+(\n|$)')
+_BELOW_ONE = re.compile(r"(?<![0-9.])(0|1(?=,0+$)),(?=[0-9]++(?!\.))")
+_TITLE = re.compile(r"(?:[^\W\d_]|\ufffd)[^|\\]*(?<![-+−*⊗(])")
 
 
 def parse_state(value: Any) -> Parsed:
@@ -50,15 +58,13 @@ def _is_label(value: Any) -> bool:
 def _vector(content: Any) -> Array:
     if isinstance(content, int) and not isinstance(content, bool) and content in (0, 1):
         content = str(content)
-    if isinstance(content, str):
-        text = without_comments(content).strip().strip('"')
-        text = f"|{text}>" if is_ket_label(text) else text
-        tabulated = re.search(r'[>⟩]"?[ ]*[,;\t:]|[>⟩] +[-0-9.]+\s*(\n|$)', text)
-        if re.search(r"[>⟩\u232a\u3009]|\\rangle|^[^|]*\|[^|]*$", text) and not tabulated:
-            # Commas inside a ket separate its qubits.
-            text = re.sub(r"\|[^|>⟩]*", lambda ket: ket[0].replace(",", ""), text)
-            return np.atleast_1d(np.asarray(evaluate(with_decimal_points(text)), complex))
+    if isinstance(content, str) and len(content) <= MAX_TEXT and (kets := _sum_of_kets(content)):
+        return np.atleast_1d(np.asarray(evaluate(kets), complex))
     table, _ = read_array(content, _unlabelled)
+    # Only with length 1 are two columns surely real and imaginary parts, and not a matrix.
+    pairs = len(table) > 1 and table.shape[1] == 2 and not table.imag.any()
+    if pairs and abs(np.linalg.norm(table) - 1) < 0.02:
+        return table[:, 0] + 1j * table[:, 1]
     if 1 not in table.shape:
         raise InputError(
             f"This is a {table.shape[0]} × {table.shape[1]} table, but a state is one row or "
@@ -67,35 +73,80 @@ def _vector(content: Any) -> Array:
     return table.ravel()
 
 
+def _sum_of_kets(text: str) -> str | None:
+    """Return the expression in a text, or None if it is a table, whose labels may be kets."""
+    lines = [line.strip(' \t,;"') for line in without_comments(text).split("\n")]
+    lines = [line for line in lines if line]
+    if len(lines) > 1 and _TITLE.fullmatch(lines[0]) and is_label(lines[0]):
+        lines = without_comments("\n".join(lines[1:])).split("\n")
+    text = "\n".join(lines)
+    if is_ket_label(text):
+        return f"|{text}>"
+    if _LABELLED_ROW.search(text) or not (_KET.search(text) or text.count("|") == 1):
+        return None
+    # Kets side by side are a tensor product, which a new line hardly ever means.
+    for above, below in pairwise(lines):
+        if _KET.search(above) and not {above[-1], below[:1]} & set("+-−*⊗"):
+            if all(line.startswith("|") for line in lines):
+                return None
+            if "|" in below:
+                raise InputError(
+                    f"The line {shorten(below, 30)!r} follows a ket: start it with + or -."
+                )
+    # Commas inside a ket separate its qubits.
+    return with_decimal_points(re.sub(r"\|[^|>⟩]*", lambda ket: ket[0].replace(",", ""), text))
+
+
 def _unlabelled(cells: Cells) -> Cells:
     """Reduce columns of labels, real parts and imaginary parts to one column of amplitudes."""
+    if len(cells.rows) > 1 and cells.rows[0] == ["", "0"]:  # The heading that pandas writes.
+        cells = replace(cells, rows=cells.rows[1:], places=cells.places[1:])
     rows = cells.rows
-    if len({len(row) for row in rows}) == 1 and len(rows[0]) in (2, 3):
-        if [name[:2].lower() for name in cells.heading[-2:]] == ["re", "im"]:
-            rows = [[*row[:-2], f"({row[-2]})+({row[-1]})*i"] for row in rows]
-            cells = replace(cells, rows=rows)
-        labels = [row[0].strip("|>⟩") for row in rows]
-        listed = cells.places[0].startswith("row") or (len(rows) == 1 and labels[0] == rows[0][0])
-        if len(rows[0]) == 2 and not listed and len(set(labels)) == len(labels):
-            if len(set(map(len, labels))) == 1 and all(re.fullmatch("[01]+", x) for x in labels):
-                return _by_label(cells, labels)
-            in_order = [str(i) for i in range(len(rows))], [f"{i:b}" for i in range(len(rows))]
-            if labels in in_order:
-                return without_first_column(cells)
-    # One column saved with decimal commas looks like two columns of whole numbers.
-    joined = [".".join(row) for row in rows]
-    if len(rows) > 1 and all(re.fullmatch(r"-?0\.[0-9]+|-?[01]", cell) for cell in joined):
+    if len({len(row) for row in rows}) != 1:
+        return _with_decimal_commas(cells)
+    if len(rows[0]) in (2, 3) and [name[:2].lower() for name in cells.heading[-2:]] == ["re", "im"]:
+        rows = [[*row[:-2], f"({row[-2]})+({row[-1]})*i"] for row in rows]
+        cells = replace(cells, rows=rows)
+    if cells.places[0].startswith("row"):
+        return cells
+    if len(rows) == 1 and len(cells.heading) == len(rows[0]) and _are_bits(cells.heading):
+        return _by_label(cells.heading, rows[0], cells.places * len(rows[0]))
+    if len(rows) == 2 and len(rows[0]) > 2 and _are_bits(rows[0]):
+        return _by_label(rows[0], rows[1], cells.places[1:] * len(rows[0]))
+    labels, amplitudes = [row[0] for row in rows], [row[-1] for row in rows]
+    is_listing = len(rows[0]) == 2 and (len(rows) > 1 or "|" in labels[0])
+    if is_listing and any(amplitude.strip("0.") for amplitude in amplitudes):
+        if _are_bits(labels):
+            return _by_label(labels, amplitudes, cells.places)
+        if labels in ([str(i) for i in range(len(rows))], [f"{i:b}" for i in range(len(rows))]):
+            return without_first_column(cells)
+    return _with_decimal_commas(cells)
+
+
+def _with_decimal_commas(cells: Cells) -> Cells:
+    """One column saved with decimal commas looks like two columns of whole numbers."""
+    joined = [_BELOW_ONE.sub(r"\1.", ",".join(row)) for row in cells.rows]
+    if len(joined) > 1 and "," not in "".join(joined) and not cells.places[0].startswith("row"):
         return replace(cells, rows=[[cell] for cell in joined])
     return cells
 
 
-def _by_label(cells: Cells, labels: list[str]) -> Cells:
-    if 2 ** len(labels[0]) > MAX_CELLS:
+def _are_bits(labels: Sequence[str]) -> bool:
+    """Whether these are different basis states of the same qubits."""
+    bits = {label.strip("|>⟩") for label in labels}
+    alike = len(bits) == len(labels) and len(set(map(len, bits))) == 1
+    return alike and all(re.fullmatch("[01]+", label) for label in bits)
+
+
+def _by_label(labels: Sequence[str], amplitudes: list[str], places: list[str]) -> Cells:
+    size = 2 ** len(labels[0].strip("|>⟩"))
+    if size > MAX_CELLS:
         raise InputError(f"The label {shorten(labels[0])} is too long for a table: type kets.")
-    rows, places = [["0"]] * 2 ** len(labels[0]), [""] * 2 ** len(labels[0])
-    for label, row, place in zip(labels, cells.rows, cells.places, strict=True):
-        rows[int(label, 2)], places[int(label, 2)] = row[1:], place
-    return Cells(rows, places)
+    column = Cells([["0"]] * size, [""] * size)
+    for label, amplitude, place in zip(labels, amplitudes, places, strict=True):
+        state = int(label.strip("|>⟩"), 2)
+        column.rows[state], column.places[state] = [amplitude], place
+    return column
 
 
 def _as_text(value: Any) -> str:

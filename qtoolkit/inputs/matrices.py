@@ -23,6 +23,8 @@ from qtoolkit.inputs.gate_names import named_matrix
 
 _EXACT = 1e-12
 _SINGLE_PRECISION = 2e-7
+_MOST_DEVIATION = 0.09
+"""Past this, as for [[1, 0.1], [0, 1]], the nearest unitary is a guess and not a repair."""
 
 
 def parse_matrix(value: Any) -> Parsed:
@@ -45,16 +47,18 @@ def parse_unitary(value: Any, *, any_size: bool = False) -> Parsed:
     matrix, last_place = _read(value)
     rows, columns = matrix.shape
     if rows != columns:
-        raise InputError(
-            f"This matrix is {rows} × {columns}, but a unitary is square: check for a missing "
-            "entry, and write rows like [[0, 1], [1, 0]]."
-        )
+        remedy = "check for a missing entry, and write rows like [[0, 1], [1, 0]]"
+        if rows > 1 and columns == 2 * rows:
+            remedy = "separate decimal commas by semicolons, and write a complex entry like 1+2i"
+        raise InputError(f"This matrix is {rows} × {columns}, but a unitary is square: {remedy}.")
     if not any_size:
         qubits_in(rows, f"This matrix is {rows} × {rows}")
     deviation = np.abs(matrix.conj().T @ matrix - np.eye(rows))
     if deviation.max() <= _EXACT:
         return Parsed(matrix)
-    if deviation.max() > 0.25 or np.any(deviation > _rounding_allowance(matrix, last_place)):
+    if deviation.max() > _MOST_DEVIATION or np.any(
+        deviation > _rounding_allowance(matrix, last_place)
+    ):
         raise _not_unitary(matrix, float(deviation.max()))
     left, _, right = np.linalg.svd(matrix)
     nearest = left @ right
