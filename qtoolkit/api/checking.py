@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from qiskit import QuantumCircuit
@@ -49,11 +49,13 @@ class Check(Tabulated):
             lines = [f"{result.status.capitalize()}. {result.message}", *_example(result)]
             return [*lines, *(f"Note: {note}" for note in result.notes)]
         passed = sum(result.status == "matches" for result in self.results)
-        rows = [[r.circuit, r.status, "\n".join([r.message, *_example(r)])] for r in self.results]
-        title = f"{passed} of {len(self.results)} circuits match"
-        notes = [
-            n for n in self.results[0].notes if all(n in r.notes for r in self.results if r.target)
+        rows = [
+            [r.circuit, r.status, "\n".join([r.message, *_example(r) * ("other" in r.differences)])]
+            for r in self.results
         ]
+        title = f"{passed} of {len(self.results)} circuits match"
+        noted = [result.notes for result in self.results if result.target] or [[]]
+        notes = [note for note in noted[0] if all(note in others for others in noted)]
         table = Table(title=title, columns=["Circuit", "Verdict", "Why"], rows=rows)
         return [table, *(f"Note: {note}" for note in notes)]
 
@@ -65,6 +67,7 @@ def _example(result: Comparison) -> list[str]:
         f"Input     {example.input}",
         f"Expected  {example.expected}",
         f"Got       {example.actual}",
+        *([f"Most off  {example.largest}"] if example.largest else []),
     ]
 
 
@@ -85,7 +88,7 @@ def check(
             that cannot be read gets the status `unreadable`, and the rest are still checked.
         target: `qft`, `iqft`, `diffuser`, `ghz`, `w` or `bell`, perhaps with a size as in
             `qft3`; a gate such as `toffoli`; a matrix; a state; or another circuit.
-        state: A state to prepare from |0…0⟩, in place of `target`.
+        state: A state to prepare from |0…0⟩, or a circuit that does, in place of `target`.
         table: A truth table, in place of `target`, for the oracle |x⟩|y⟩ → |x⟩|y ⊕ f(x)⟩ with x
             on the first qubits.
         phase: Take the table's oracle as |x⟩ → (−1)^f(x) |x⟩.
@@ -128,14 +131,12 @@ def _wanted(target: Any, state: Any, table: Any, phase: bool) -> Callable[[int],
         raise InputError("Give exactly one of target, state and table, such as --target qft.")
     if phase and table is None:
         raise InputError("A phase oracle needs its truth table: give one, such as --table 0110.")
-    named = state if target is None else target
-    if is_sized_by_circuit(named):
-        return cache(lambda qubits: target_of(named, qubits))
     if table is not None:
-        fixed = oracle_target(table, phase=phase)
-    else:
-        fixed = state_target(state) if target is None else target_of(target)
-    return lambda qubits: fixed
+        oracle = oracle_target(table, phase=phase)
+        return lambda qubits: oracle
+    named, read = (state, state_target) if target is None else (target, target_of)
+    fixed = read(named, 1)
+    return cache(partial(read, named)) if is_sized_by_circuit(named) else lambda qubits: fixed
 
 
 def _data_size(circuit: QuantumCircuit, ancillas: Sequence[int] | None) -> int:

@@ -1,17 +1,22 @@
 """Derives an experiment or a circuit state by state."""
 
+import os
 import re
 from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
 from typing import Any, Literal
 
 from qiskit import QuantumCircuit
 
 from qtoolkit import catalogue
 from qtoolkit.analysis.counts import Results
+from qtoolkit.api.circuits import circuits_for
 from qtoolkit.errors import InputError
 from qtoolkit.inputs.text import names_a_file
 from qtoolkit.model import Experiment
 from qtoolkit.report.derivation import as_latex, as_markdown, as_text
+from qtoolkit.store import folders
 from qtoolkit.theory.derivation import Derivation, Stage, derive
 from qtoolkit.theory.targets import as_circuit
 
@@ -48,7 +53,7 @@ class Explanation:
 def explain(
     subject: Any,
     *,
-    index: int = 0,
+    index: int = 1,
     seed: int | None = None,
     terms: int = 8,
     branches: int = 8,
@@ -57,8 +62,9 @@ def explain(
     """Write the exact state after each stage of a circuit, branching at its measurements.
 
     Args:
-        subject: An experiment or its name, a `QuantumCircuit`, or an OpenQASM or QPY file.
-        index: Which circuit, from 0, of an experiment that starts with several.
+        subject: An experiment or its name, a stored run's folder, a `QuantumCircuit`, or an
+            OpenQASM or QPY file.
+        index: Which circuit, from 1, of an experiment that starts with several.
         seed: Fixes the experiment's random choices, as it does for `run`.
         terms: The most terms to write in any one sum.
         branches: The most outcomes to list at a stage, likeliest first.
@@ -68,25 +74,39 @@ def explain(
     >>> explain('OPENQASM 2.0; include "qelib1.inc"; ' + bell).stages[-1].branches[0].text
     '(|00⟩ + |11⟩)/√2'
     """
-    if isinstance(subject, str) and re.fullmatch(r"[\w –-]+", subject):
+    is_stored = isinstance(subject, str | PathLike) and _is_stored_run(subject)
+    if not is_stored and isinstance(subject, str) and re.fullmatch(r"[\w –-]+", subject):
         try:
             subject = catalogue.experiment(subject)
         except InputError:
             if not names_a_file(subject):
                 raise
-    is_experiment = isinstance(subject, Experiment)
-    batch = _first_batch(subject, seed) if is_experiment else [as_circuit(subject)]
-    if not isinstance(index, int) or not 0 <= index < len(batch):
-        raise InputError(
-            f"There is no circuit {index!r} here: choose an index from 0 to {len(batch) - 1}."
-        )
-    derivation = derive(batch[index], terms=terms, branches=branches, kets=kets, patient=True)
-    name = "Circuit" if re.fullmatch(r"circuit(-\d+)?", derivation.name) else derivation.name
-    if is_experiment:
-        name = subject.title if name in ("Circuit", subject.name) else f"{subject.title}: {name}"
-    others = [f"This is the circuit with index {index}, of 0 to {len(batch) - 1}."]
+    if is_stored:
+        batch = circuits_for(str(subject), {})
+    elif isinstance(subject, Experiment):
+        batch = _first_batch(subject, seed)
+    else:
+        batch = [as_circuit(subject)]
+    if not isinstance(index, int) or not 1 <= index <= len(batch):
+        raise InputError(f"There is no circuit {index!r}: choose from 1 to {len(batch)}.")
+    derivation = derive(batch[index - 1], terms=terms, branches=branches, kets=kets, patient=True)
+    others = [f"This is circuit {index} of {len(batch)}: choose another by its index."]
     notes = derivation.notes + others * (len(batch) > 1)
+    name = _heading(subject, derivation.name)
     return Explanation(derivation.model_copy(update={"name": name, "notes": notes}))
+
+
+def _is_stored_run(path: str | PathLike[str]) -> bool:
+    # OpenQASM text is too long to be a path, which makes Path.exists raise.
+    return os.path.exists(path) and folders.is_run(Path(path))  # noqa: PTH110
+
+
+def _heading(subject: Any, circuit: str) -> str:
+    is_unnamed = re.fullmatch(r"circuit(-\d+)?", circuit)
+    if not isinstance(subject, Experiment):
+        return "Circuit" if is_unnamed else circuit
+    repeats = is_unnamed or circuit.lower() in (subject.name, subject.title.lower())
+    return subject.title if repeats else f"{subject.title}: {circuit}"
 
 
 def _first_batch(experiment: Experiment, seed: int | None) -> list[QuantumCircuit]:

@@ -10,13 +10,13 @@ from qiskit import QuantumCircuit
 from qtoolkit.analysis.outcome import Table
 from qtoolkit.api.tabulated import Tabulated
 from qtoolkit.errors import InputError, unknown_name
-from qtoolkit.inputs.matrices import parse_unitary
 from qtoolkit.runner import progress
 from qtoolkit.synthesis.approximation import checked, method_named
 from qtoolkit.synthesis.gray import gray_path
 from qtoolkit.synthesis.routes import Route, Stage, qiskit_route, textbook_route
 from qtoolkit.synthesis.two_level import TwoLevel, two_level_factors
 from qtoolkit.theory.rotations import axis_angle, euler_angles
+from qtoolkit.theory.targets import gate_target
 
 MOST_QUBITS = {"textbook": 5, "qiskit": 7}
 _MOST_FACTORS_SHOWN = 12
@@ -119,7 +119,8 @@ def synthesize(
     """Find a circuit for a unitary, by the textbook's route and by Qiskit's.
 
     Args:
-        unitary: A matrix as text, an array or a file, or a gate such as `toffoli` or `rz(pi/8)`.
+        unitary: A matrix as text, an array or a file; a gate such as `toffoli`, `qft3` or
+            `rz(pi/8)`; or a circuit.
         epsilon: Go on to H, T and CNOT, with at most this error. Without it the circuit is exact.
         method: How each one-qubit gate is approximated: `gridsynth`, `solovay-kitaev` or `powers`.
         route: Whose circuit to return: `textbook` or the shorter `qiskit`.
@@ -133,9 +134,8 @@ def synthesize(
     allowed, method = (None, method_named(method)) if epsilon is None else checked(epsilon, method)
     if allowed is None and method != "gridsynth":
         raise InputError(f"The method {method} approximates: give an epsilon too, like 0.01.")
-    parsed = parse_unitary(unitary)
-    matrix, notes = parsed.value, list(parsed.notes)
-    qubits = len(matrix).bit_length() - 1
+    target = gate_target(unitary)
+    matrix, qubits, notes = target.columns, target.qubits, list(target.notes)
     if qubits > MOST_QUBITS[route]:
         raise InputError(
             f"This matrix is on {qubits} qubits: the textbook route takes up to "
@@ -147,6 +147,11 @@ def synthesize(
     factors = two_level_factors(matrix) if both else []
     routes = [textbook_route(matrix, factors)] if both else []
     routes.append(qiskit_route(matrix))
+    if (missed := routes[-1].stages[-1].error) > 1e-9:
+        notes.append(
+            f"Qiskit's circuit is off by {missed:.2g}: it rounds a two-qubit block that is close "
+            "to a simpler one."
+        )
     for one in sorted(routes, key=lambda one: one.name != route):
         try:
             if allowed is not None:

@@ -3,17 +3,12 @@
 import re
 import textwrap
 
+from qtoolkit.report.tables import latex_text
 from qtoolkit.theory.derivation import Branch, Derivation, Stage
-from qtoolkit.theory.notation import latex_name, probability
+from qtoolkit.theory.notation import probability
 
 _WIDTH = 100
-_TEXT_LATEX = {
-    **{character: "\\" + character for character in "_#$%&{}"},
-    **{"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}", "[": "{[}", "]": "{]}"},
-    **{character: f"${character}$" for character in "|<>"},
-    **{"⟩": r"$\rangle$", "⟨": r"$\langle$", "√": r"$\surd$", "−": "$-$", "′": "$'$"},
-    **{"⊕": r"$\oplus$", "⊗": r"$\otimes$", "×": r"$\times$", "·": r"$\cdot$", "†": r"\dag{}"},
-}
+_PAPER_WIDTH = 50
 
 
 def outcome_of(branch: Branch) -> str:
@@ -38,21 +33,32 @@ def cuts_of(stage: Stage) -> list[str]:
 
 
 def as_text(derivation: Derivation) -> str:
-    lines = [derivation.name, *derivation.notes]
+    lines = [
+        derivation.name,
+        *(x for note in derivation.notes for x in textwrap.wrap(note, _WIDTH)),
+    ]
     for stage in derivation.stages:
-        lines += ["", f"{stage.label}  {stage.description}"]
+        heading = f"{stage.label}  {stage.description}"
+        lines += [
+            "",
+            *textwrap.wrap(heading, _WIDTH, subsequent_indent=" " * (len(stage.label) + 2)),
+        ]
         for branch in stage.branches:
             outcome = outcome_of(branch)
             indent = " " * (8 if outcome else 4)
             lines += [f"    {outcome}:"] * bool(outcome)
             lines += [part for line in branch.text.split("\n") for part in _wrapped(line, indent)]
         lines += [f"    {cut}" for cut in cuts_of(stage)]
-    return "\n".join("".join(c if c.isprintable() else "\ufffd" for c in line) for line in lines)
+    return _printable("\n".join(lines))
+
+
+def _printable(text: str) -> str:
+    return "".join(c if c.isprintable() or c == "\n" else "?" for c in text)
 
 
 def _wrapped(line: str, indent: str) -> list[str]:
     """Break a long line before a sign, so that each amplitude stays with its ket."""
-    unbroken = re.sub(r"(?<=\S) (?![+−⊗] )", "\xa0", line)
+    unbroken = re.sub(r"(?<=\S) (?![+−⊗] (?![^|()]*\)))", "\xa0", line)
     wrapper = textwrap.TextWrapper(_WIDTH, indent, indent + " " * 6, break_long_words=False)
     return [part.replace("\xa0", " ") for part in wrapper.wrap(unbroken)]
 
@@ -75,26 +81,27 @@ def _markdown(text: str) -> str:
 
 
 def as_latex(derivation: Derivation) -> str:
-    blocks = [rf"\noindent\textbf{{{_latex(derivation.name)}}}", _latex(" ".join(derivation.notes))]
+    notes = latex_text(" ".join(derivation.notes))
+    blocks = [rf"\noindent\textbf{{{latex_text(derivation.name)}}}", rf"\noindent {notes}"]
     for stage in derivation.stages:
-        lines = [rf"\medskip\noindent {_latex(stage.label)}: {_latex(stage.description)}"]
+        label = re.sub("^ψ([0-9]+)", r"\\psi_{\1}", stage.label).replace("′", "'")
+        label = f"${label}$" if re.fullmatch("ψ[0-9]+′*", stage.label) else latex_text(stage.label)
+        lines = []
         for branch in stage.branches:
-            bits = "".join(
-                rf"{latex_name(name)} = {value.replace('·', '{-}')},\ "
-                for name, value in branch.bits.items()
-            )
-            chance = probability(branch.probability)
-            named = rf"{bits}p = \mathrm{{{chance}}}:\quad " if outcome_of(branch) else ""
-            lines.append(rf"\[ {named}{branch.latex} \]")
-        blocks.append("\n".join([*lines, *cuts_of(stage)]))
-    return "\n\n".join(blocks) + "\n"
+            named = f"{latex_text(outcome)}: " if (outcome := outcome_of(branch)) else ""
+            lines.append(rf"\item {named}$\displaystyle {_for_paper(branch)}$")
+        lines += [rf"\item \emph{{{cut}}}" for cut in cuts_of(stage)]
+        heading = rf"\medskip\noindent {label}: {latex_text(stage.description)}"
+        blocks.append("\n".join([heading, r"\begin{list}{}{}\raggedright", *lines, r"\end{list}"]))
+    return _printable("\n\n".join(blocks) + "\n")
 
 
-def _latex(text: str) -> str:
-    from pylatexenc.latexencode import unicode_to_latex
-
-    return "".join(
-        _TEXT_LATEX.get(c)
-        or unicode_to_latex(c, unknown_char_policy="replace", unknown_char_warning=False)
-        for c in " ".join(text.split())
-    )
+def _for_paper(branch: Branch) -> str:
+    """Let a long sum break across lines, which it cannot in an array or after \\left."""
+    latex = branch.latex
+    if max(map(len, branch.text.split("\n"))) > _PAPER_WIDTH:
+        latex = re.sub(r"\\begin\{array\}\{l\} | \\end\{array\}", "", latex)
+        latex = latex.replace(r" \\ ", r" \break ")
+    latex = re.sub(r"\\left\((?!\\begin)", r"\\bigl(", latex)
+    latex = re.sub(r"(?<!\\end\{array\})\\right\)", r"\\bigr)", latex)
+    return re.sub(r"[^\x00-\x7f]+", lambda letters: rf"\mbox{{{latex_text(letters[0])}}}", latex)

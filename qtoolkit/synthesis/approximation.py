@@ -98,9 +98,17 @@ def approximate_all(
     unitary: Array,
     epsilon: float,
     method: str,
+    *,
+    spent: float = 0,
     progress: Progress = lambda fraction: None,
 ) -> Approximation:
-    """Errors add, so each of the m gates that has no exact word gets ε/m."""
+    """Errors add, so each of the m gates that has no exact word gets ε/m.
+
+    Args:
+        spent: The error that the gates have already.
+    """
+    if spent >= epsilon:
+        raise _beyond_rounding(spent)
     qubits = len(unitary).bit_length() - 1
     keys = [None if gate.matrix is None else _key(gate.matrix) for gate in gates]
     distinct = {key: g.matrix for key, g in zip(keys, gates, strict=True) if g.matrix is not None}
@@ -108,9 +116,10 @@ def approximate_all(
     inexact = [key for key in keys if key is not None and words[key] is None]
     letters = 0
     for done, key in enumerate(inexact, 1):
-        # A hundredth of the error is kept back for rounding.
         if (word := words[key]) is None:
-            word = words[key] = word_within(distinct[key], 0.99 * epsilon / len(inexact), method)
+            # A hundredth of the error is kept back for rounding.
+            share = 0.99 * (epsilon - spent) / len(inexact)
+            word = words[key] = word_within(distinct[key], share, method)
         letters += len(word)
         if done >= min(20, len(inexact)):
             check_gates(letters / done * len(inexact), f"With epsilon {epsilon:g}, this unitary")
@@ -123,10 +132,14 @@ def approximate_all(
     phase = best_phase(unitary, actual)
     error = operator_norm(unitary - cmath.exp(1j * phase) * actual)
     if error > epsilon:
-        raise InputError(
-            f"Rounding alone gives this circuit an error of {error:.2g}: choose a larger epsilon."
-        )
+        raise _beyond_rounding(error)
     return Approximation(qubits, gates, [words.get(key) for key in keys], phase, error)
+
+
+def _beyond_rounding(error: float) -> InputError:
+    return InputError(
+        f"Rounding alone gives this circuit an error of {error:.2g}: choose a larger epsilon."
+    )
 
 
 def _key(matrix: Array) -> bytes:

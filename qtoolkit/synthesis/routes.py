@@ -56,7 +56,10 @@ class Route:
         self.record("CNOT and one-qubit gates", len(gates), matrix, cnots)
 
     def approximate(self, epsilon: float, method: str, progress: Progress) -> None:
-        found = approximate_all(self.exact.gates(), self.unitary, epsilon, method, progress)
+        gates, spent = self.exact.gates(), self.stages[-1].error
+        found = approximate_all(
+            gates, self.unitary, epsilon, method, spent=spent, progress=progress
+        )
         self.approximation = found
         self.stages.append(
             Stage(

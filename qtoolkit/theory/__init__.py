@@ -1,7 +1,5 @@
-"""States, measurements, entanglement, one-qubit gates, and derivations of circuits."""
+"""States, measurements, entanglement, and one-qubit gates."""
 
-from qtoolkit.theory.derivation import Derivation as Derivation
-from qtoolkit.theory.derivation import derive as derive
 from qtoolkit.theory.distance import operator_error as operator_error
 from qtoolkit.theory.entanglement import Schmidt as Schmidt
 from qtoolkit.theory.entanglement import is_entangled as is_entangled

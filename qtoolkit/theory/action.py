@@ -14,6 +14,7 @@ from qtoolkit.inputs.expressions import Array
 from qtoolkit.theory.amplitudes import Amplitudes, Budget, Operation
 from qtoolkit.theory.paths import Path, follow, same_state
 from qtoolkit.theory.program import Reader, phase_of
+from qtoolkit.theory.segments import final_measurements_apart
 
 MAX_GATE_QUBITS = 10
 MAX_STATE_QUBITS = 20
@@ -59,7 +60,8 @@ def action_of(circuit: QuantumCircuit, data: list[int], *, from_zero: bool = Fal
     check_size(len(data), from_zero)
     budget = Budget(2**21, 4e9, "which is too much to compare: check a smaller case")
     reader = Reader(circuit, budget)
-    steps = [*phase_of(circuit), *reader.read(_without_final_measurements(circuit))]
+    body, _ = final_measurements_apart(circuit.data)
+    steps = [*phase_of(circuit), *reader.read(body)]
     if not from_zero and not all(isinstance(step, Operation) for step in steps):
         raise InputError(
             "This circuit measures, resets or branches before its end, so it is not a gate: "
@@ -102,14 +104,3 @@ def declared_ancillas(circuit: QuantumCircuit) -> list[int]:
     named = (r for r in circuit.qregs if re.match("(?i)anc|aux|work|scratch", r.name))
     spare = {qubit for register in named for qubit in register}
     return [k for k, q in enumerate(circuit.qubits) if q in spare or isinstance(q, AncillaQubit)]
-
-
-def _without_final_measurements(circuit: QuantumCircuit) -> list[Any]:
-    kept: list[Any] = []
-    used: set[Any] = set()
-    for item in reversed(circuit.data):
-        wires = {*item.qubits, *item.clbits}
-        if item.name != "barrier" and (item.name != "measure" or wires & used):
-            kept.append(item)
-            used |= wires
-    return kept[::-1]

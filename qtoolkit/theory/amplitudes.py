@@ -16,6 +16,7 @@ class Operation(NamedTuple):
 
     Attributes:
         images: Where each basis state goes, if the matrix only permutes them and changes phases.
+            The matrix itself is then not used.
         phases: Those phases, unless all are 1.
     """
 
@@ -58,7 +59,7 @@ class Amplitudes(NamedTuple):
 
     def bits(self, qubits: tuple[int, ...]) -> NDArray[Any]:
         """Return the value of some qubits in each term, the first being least significant."""
-        value = (self.basis >> qubits[0]) & 1
+        value: NDArray[Any] = (self.basis >> qubits[0]) & 1
         for place, qubit in enumerate(qubits[1:], 1):
             value |= ((self.basis >> qubit) & 1) << place
         return value
@@ -67,7 +68,8 @@ class Amplitudes(NamedTuple):
         return Amplitudes(self.basis[chosen], self.values[chosen])
 
     def apply(self, gate: Operation, budget: Budget) -> "Amplitudes":
-        budget.spend(1000 + len(self.basis) * (20 if self.basis.dtype == object else 1))
+        each = len(gate.targets) * (20 if self.basis.dtype == object else 1)
+        budget.spend(1000 + len(self.basis) * max(1, each) + 2 ** len(gate.targets) * 20)
         if not gate.targets:
             return Amplitudes(self.basis, self.values * gate.matrix[0, 0])
         active = (self.basis & gate.controls) == gate.wanted if gate.controls else None

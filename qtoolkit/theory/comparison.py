@@ -28,11 +28,16 @@ _EXACT_PHASE_ROWS = 256
 
 
 class Counterexample(Data):
-    """An input on which a circuit and its target differ, in Dirac notation."""
+    """An input on which a circuit and its target differ, in Dirac notation.
+
+    Attributes:
+        largest: The term that differs most, if the states are too long to write in full.
+    """
 
     input: str
     expected: str
     actual: str
+    largest: str | None = None
 
 
 class Comparison(Data):
@@ -107,6 +112,9 @@ def _data_qubits(circuit: QuantumCircuit, needed: int, ancillas: Any) -> list[in
 
 def _distance(actual: Array, wanted: Array) -> float:
     phase = cmath.phase(np.vdot(actual, wanted))
+    # A match needs no singular values: the sum of squares bounds them.
+    if (bound := float(np.linalg.norm(wanted - cmath.exp(1j * phase) * actual))) < 1e-12:
+        return bound
     # Past this size eigenvalues take seconds, and the mean phase gives an upper bound.
     if 1 < actual.shape[1] <= _EXACT_PHASE_ROWS:
         phase = best_phase(wanted, actual)
@@ -144,8 +152,11 @@ def _slips(target: Target) -> Iterator[tuple[Array, list[Difference], str]]:
         "The input qubits are in reverse order: either the swaps at the start are missing, or "
         "the qubit order is reversed and the final swaps are missing."
     )
-    also: list[Difference]
-    for matrix, also, more in ((wanted, [], ""), (wanted.conj().T, ["inverse"], f" {inverse}")):
+    directions: list[tuple[Array, list[Difference], str]] = [
+        (wanted, [], ""),
+        (wanted.conj().T, ["inverse"], f" {inverse}"),
+    ]
+    for matrix, also, more in directions:
         yield matrix[mirror][:, mirror], ["reversed-order", *also], order + more
         yield matrix[mirror], ["missing-swaps", *also], swaps + more
         yield matrix[:, mirror], ["reversed-order", "missing-swaps", *also], first + more
@@ -175,9 +186,8 @@ def _diagnosis(
                 f"A relative phase is wrong: the {side} {one} has an extra factor "
                 f"{amplitude(relative[worst]).text} against {other}.{near}"
             ), ["relative-phase"]
-    return f"It {'does not prepare' if target.is_state else 'is not'} {target.name}.{near}", [
-        "other"
-    ]
+    verb = "does not prepare" if target.is_state else "is not"
+    return f"It {verb} {target.name}.{near}", ["other"]
 
 
 def _counterexample(actual: Array, target: Target) -> Counterexample:
@@ -192,11 +202,18 @@ def _counterexample(actual: Array, target: Target) -> Counterexample:
     state = np.zeros(len(wanted), complex)
     state[chosen] = len(chosen) ** -0.5
     expected, got = (matrix @ state[: matrix.shape[1]] for matrix in (wanted, actual))
-    return Counterexample(
+    example = Counterexample(
         input=_written(state, target),
         expected=_written(expected, target),
         actual=_written(got, target),
     )
+    if "…" not in example.expected + example.actual:
+        return example
+    aligned = got * cmath.exp(1j * cmath.phase(np.vdot(got, expected)))
+    term = int(np.abs(aligned - expected).round(9).argmax())
+    found, needed = amplitude(got[term]).text, amplitude(expected[term]).text
+    largest = f"{_basis_ket(term, target)} has the amplitude {found} instead of {needed}"
+    return example.model_copy(update={"largest": largest})
 
 
 def _dirty(

@@ -1,6 +1,5 @@
 """The state after each stage of a circuit, as a course derives it."""
 
-import re
 from collections.abc import Sequence
 from itertools import groupby, takewhile
 from typing import Any, Literal
@@ -10,7 +9,7 @@ from qiskit import QuantumCircuit
 from qtoolkit.analysis.data import Data
 from qtoolkit.errors import InputError
 from qtoolkit.limits import check_qubits
-from qtoolkit.theory.amplitudes import Amplitudes, Budget
+from qtoolkit.theory.amplitudes import Amplitudes, Budget, Operation
 from qtoolkit.theory.dirac import Register, dirac
 from qtoolkit.theory.paths import Path, follow, likeliest
 from qtoolkit.theory.program import Measure, Reader, Step, phase_of
@@ -98,9 +97,10 @@ def derive(
     decimal = kets == "decimal" or (kets == "auto" and _is_arithmetic(circuit))
     registers = _registers(circuit, circuit.qubits, "q")
     paths = [Path(1, 0, 0, Amplitudes.of([0], reader.width))]
+    followed = max(branches, _FOLLOWED)
     stages = []
     for place, (part, label) in enumerate(zip(parts, _labels(parts), strict=True)):
-        paths = follow(paths, programs[place], budget, max(branches, _FOLLOWED))
+        paths = follow(paths, programs[place], budget, followed)
         if any(path.state.basis.max() >> circuit.num_qubits for path in paths):
             raise InputError("A gate left its workspace in use: check the range of its input.")
         if MOST_STAGES - 10 <= place < len(parts) - 10:
@@ -123,9 +123,21 @@ def derive(
         )
     names = [register.name for register in reversed(registers)]
     notes = [_reading_note(names, decimal)]
+    if any(_has_unrecorded_outcomes(stage) for stage in stages):
+        notes.append("Outcomes that no bits tell apart come from a reset or a random error.")
+    branchings = sum(not isinstance(step, Operation) for steps in programs for step in steps)
+    if branchings > 1 and sum(path.probability for path in paths) < 1 - 1e-9:
+        notes.append(
+            f"Only the {followed} likeliest outcomes are followed from one measurement to the "
+            "next, so an outcome that others also lead to is likelier than shown."
+        )
     if len(stages) < len(parts):
         notes.append(f"{len(parts) - len(stages):,} stages before the last ten are left out.")
     return Derivation(name=circuit.name, registers=names, stages=stages, notes=notes)
+
+
+def _has_unrecorded_outcomes(stage: Stage) -> bool:
+    return len({tuple(branch.bits.items()) for branch in stage.branches}) < len(stage.branches)
 
 
 def _check_options(terms: int, branches: int, kets: str) -> None:
@@ -148,7 +160,7 @@ def _labels(parts: Sequence[Segment]) -> list[str]:
 
 def _is_arithmetic(circuit: QuantumCircuit) -> bool:
     gates = (item.operation for item in circuit.data if not item.is_standard_gate())
-    return any(hasattr(gate, "modulus") or re.search("mod", gate.name) for gate in gates)
+    return any(hasattr(gate, "modulus") or "mod" in gate.name for gate in gates)
 
 
 def _registers(circuit: QuantumCircuit, bits: Sequence[Any], default: str) -> list[Register]:

@@ -12,6 +12,7 @@ from qtoolkit.theory.notation import (
     Written,
     as_fraction,
     bracketed,
+    has_simple_phase,
     joined,
     latex_name,
     over,
@@ -168,7 +169,7 @@ class _Writer:
                 return key, rest
         if len(part.basis) <= 4 or not part.cuts:
             return None
-        options = [part.sides(cut)[::order] for cut in part.cuts for order in (1, -1)]
+        options = [pair for a, b in map(part.sides, part.cuts) for pair in ((a, b), (b, a))]
         key, rest = min(options, key=lambda sides: len(np.unique(sides[0].basis)))
         return (key, rest) if 2 * len(np.unique(key.basis)) <= len(part.basis) else None
 
@@ -225,7 +226,9 @@ def _combination(
     coefficients: Array, bodies: dict[int, Written], *, enclosed: bool, tall: bool = False
 ) -> Written:
     """Write the terms that have a body, with dots for the rest. A tall sum has a line for each."""
-    square = _common_denominator(coefficients)
+    simple = all(has_simple_phase(coefficients[place]) for place in bodies)
+    parts = np.abs(coefficients if simple else np.append(coefficients.real, coefficients.imag))
+    square = _common_denominator(parts[parts > _NEGLIGIBLE / 2])
     terms = [_term(coefficients[place] * math.sqrt(square), body) for place, body in bodies.items()]
     if len(terms) < len(coefficients):
         ends = list(bodies) == [*range(len(terms) - 1), len(coefficients) - 1]
@@ -245,9 +248,8 @@ def _combination(
     return bracketed(written) if enclosed and len(terms) > 1 else written
 
 
-def _common_denominator(coefficients: Array) -> int:
+def _common_denominator(sizes: NDArray[Any]) -> int:
     """Return q if each size is a small whole number over √q, as in (3|0⟩ + |1⟩)/√10; else 1."""
-    sizes = np.abs(coefficients)
     for smallest in range(1, 13):
         whole = sizes * smallest / sizes.min()
         if whole.max() < 100 and np.abs(whole - whole.round()).max() < 1e-9:

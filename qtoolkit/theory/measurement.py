@@ -13,7 +13,7 @@ from qtoolkit.errors import InputError
 from qtoolkit.inputs.expressions import Array
 from qtoolkit.inputs.matrices import parse_matrix
 from qtoolkit.inputs.scalars import parse_real
-from qtoolkit.theory.notation import amplitude, probability
+from qtoolkit.theory.notation import amplitude, latex_name, probability
 from qtoolkit.theory.states import Ket, chosen_qubits, ket
 
 _BASES = {
@@ -49,6 +49,13 @@ class Measurement(dict[str, Possibility]):
 
     def __repr__(self) -> str:
         return "\n".join(map(repr, self.values()))
+
+    def _repr_markdown_(self) -> str:
+        return "\n".join(
+            rf"- ${latex_name(found.outcome)}$ with probability {probability(found.probability)}: "
+            rf"$\displaystyle {found.state.dirac().latex}$"
+            for found in self.values()
+        )
 
 
 def measure(state: Any, qubits: Any = None, *, basis: str | Sequence[Any] = "z") -> Measurement:

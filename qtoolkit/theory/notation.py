@@ -2,6 +2,7 @@
 
 import cmath
 import math
+import re
 from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple
@@ -68,7 +69,8 @@ def over(above: Written, below: Written) -> Written:
 def decimal(value: float) -> Written:
     text = f"{value:.4g}"
     digits, _, power = text.partition("e")
-    return Written(text.replace("-", "−"), rf"{digits}\cdot 10^{{{int(power)}}}" if power else text)
+    latex = rf"{digits}\cdot 10^{{{int(power)}}}" if power else text
+    return Written(re.sub("^-", "−", text), latex)
 
 
 def probability(value: float) -> str:
@@ -119,22 +121,31 @@ def _exact_size(size: float) -> Written | None:
 def signed(value: complex) -> tuple[bool, Written]:
     """Return whether a minus sign goes in front of a number, and what follows the sign."""
     size, phase = cmath.polar(value)
-    exact = _exact_size(size)
-    written = exact or decimal(size)
+    written = _exact_size(size) or decimal(size)
     if abs(value.imag) <= _CLOSE * size:
         return value.real < 0, written
     if abs(value.real) <= _CLOSE * size:
-        negative, unit = value.imag < 0, Written("i", "i")
-        if written.text.startswith("1/"):
-            return negative, Written("i" + written.text[1:], written.latex.replace("{1}", "{i}", 1))
-    elif exponent := _multiple_of_pi(phase, "i"):
-        negative, unit = False, Written(f"e^({exponent.text})", f"e^{{{exponent.latex}}}")
-    else:
+        return value.imag < 0, _times_i(written)
+    if not (exponent := _multiple_of_pi(phase, "i")):
         return False, bracketed(total([signed(complex(value.real)), signed(1j * value.imag)]))
-    if written.text == "1":
-        return negative, unit
-    tight = unit.text == "i" and "/" not in written.text and "(" not in written.text
-    return negative, joined([written, unit], "" if tight else " ", r"\,")
+    unit = Written(f"e^({exponent.text})", f"e^{{{exponent.latex}}}")
+    return False, unit if written.text == "1" else joined([written, unit], " ", r"\,")
+
+
+def _times_i(size: Written) -> Written:
+    """Put i where it cannot be read as part of a root or a denominator: 3i/5, i√3/2."""
+    if size.text[0] in "cs":
+        return Written(f"i {size.text}", f"i{size.latex}")
+    if "√" in (above := size.text.partition("/")[0]):
+        return Written(f"i{size.text}", size.latex.replace(r"\sqrt", r"i\sqrt", 1))
+    imaginary = "i" if above == "1" else f"{above}i"
+    latex = size.latex.replace(above, imaginary, 1) if above in size.latex else rf"{size.latex}\,i"
+    return Written(size.text.replace(above, imaginary, 1), latex)
+
+
+def has_simple_phase(value: complex) -> bool:
+    """Whether a number is written as a size and a phase, rather than as a + bi."""
+    return as_fraction(cmath.phase(value) / math.pi) is not None or abs(value.imag) <= _CLOSE
 
 
 def total(terms: Iterable[tuple[bool, Written]], gap: str = " ", latex_gap: str = " ") -> Written:

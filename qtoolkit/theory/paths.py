@@ -84,4 +84,4 @@ def same_state(one: Amplitudes, other: Amplitudes) -> bool:
         return False
     one, other = (state.where(np.argsort(state.basis)) for state in (one, other))
     overlap = abs(np.vdot(one.values, other.values))
-    return np.array_equal(one.basis, other.basis) and overlap > 1 - 1e-13
+    return bool(np.array_equal(one.basis, other.basis) and overlap > 1 - 1e-13)

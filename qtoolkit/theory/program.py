@@ -13,6 +13,7 @@ from qiskit.quantum_info import Operator
 
 from qtoolkit.errors import InputError
 from qtoolkit.gates.lowering import definition_of
+from qtoolkit.gates.modular import ModularMultiplier
 from qtoolkit.gates.named import NamedGate
 from qtoolkit.inputs.expressions import Array
 from qtoolkit.limits import MAX_NESTING
@@ -20,6 +21,7 @@ from qtoolkit.theory.amplitudes import Budget, Operation
 from qtoolkit.theory.conditions import chosen_block
 
 _READING = 3000
+_TABULATED_BITS = 12
 _FLIP = np.array([[0, 1], [1, 0]], complex)
 
 
@@ -144,6 +146,8 @@ class Reader:
     def _gate(
         self, gate: Any, qubits: tuple[int, ...], clbits: tuple[int, ...], free: int, depth: int
     ) -> list[Step]:
+        if isinstance(gate, ModularMultiplier) and gate.bits <= _TABULATED_BITS:
+            return [_multiplication(gate, qubits)]
         if isinstance(gate, NamedGate):
             body = gate.decomposition(gate.forms[0])
             end = free + body.num_qubits - len(qubits)
@@ -179,6 +183,13 @@ def phase_of(circuit: QuantumCircuit) -> list[Step]:
     """Return the step for a circuit's global phase, if it has one."""
     factor = cmath.exp(1j * float(circuit.global_phase))
     return [operation(np.array([[factor]]), (), {})] if circuit.global_phase else []
+
+
+def _multiplication(gate: ModularMultiplier, qubits: Sequence[int]) -> Operation:
+    """Apply the gate's definition, which is one step where its arithmetic is thousands."""
+    images = np.arange(2**gate.bits)
+    images[: gate.modulus] = images[: gate.modulus] * gate.factor % gate.modulus
+    return _placed(_NOT._replace(images=images), qubits[1:], {qubits[0]: 1})
 
 
 def _is_plainly_controlled(gate: ControlledGate) -> bool:

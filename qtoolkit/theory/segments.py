@@ -42,7 +42,33 @@ def segments(circuit: QuantumCircuit) -> list[Segment]:
             found.append(Segment(chunk, describe(circuit, chunk)))
         else:
             found += _in_layers(circuit, chunk)
-    return found
+    too_fine = not divided and len(found) > 2 * MOST_LAYERS
+    return list(_at_measurements(circuit, found)) if too_fine else found
+
+
+def final_measurements_apart(items: Sequence[CircuitInstruction]) -> tuple[Items, Items]:
+    """Split off the measurements that nothing depends on, and drop the barriers."""
+    body: Items = []
+    final: Items = []
+    used: set[Any] = set()
+    for item in reversed(items):
+        wires = {*item.qubits, *item.clbits}
+        if item.name == "measure" and not wires & used:
+            final.append(item)
+        elif item.name != "barrier":
+            body.append(item)
+            used |= wires
+    return body[::-1], final[::-1]
+
+
+def _at_measurements(circuit: QuantumCircuit, parts: Sequence[Segment]) -> Iterator[Segment]:
+    """Make one stage of each round of a circuit that measures again and again."""
+    waiting: Items = []
+    for part in parts:
+        waiting += part.items
+        if part.items[-1].name == "measure" or part is parts[-1]:
+            yield Segment(waiting, describe(circuit, waiting))
+            waiting = []
 
 
 def _mark(circuit: QuantumCircuit, item: CircuitInstruction) -> str | None:
@@ -62,8 +88,7 @@ def _at_marks(circuit: QuantumCircuit, items: Items) -> Iterator[Segment]:
             waiting = []
         elif item.name != "barrier":
             waiting.append(item)
-    cut = max((k + 1 for k, one in enumerate(waiting) if one.name != "measure"), default=0)
-    for chunk in filter(None, (waiting[:cut], waiting[cut:])):
+    for chunk in filter(None, final_measurements_apart(waiting)):
         yield Segment(chunk, describe(circuit, chunk))
 
 
@@ -86,16 +111,18 @@ def _in_layers(circuit: QuantumCircuit, items: Items) -> Iterator[Segment]:
 
 def describe(circuit: QuantumCircuit, items: Sequence[CircuitInstruction]) -> str:
     """Say what some instructions do, like "H on q[0]; CX on q[0], q[1]"."""
-    phrases = []
+    phrases: list[tuple[str, Sequence[Any], bool]] = []
     for name, run in groupby(items, _name):
         alike = list(run)
-        if all(len(item.qubits) == 1 for item in alike) and (
-            len(qubits := dict.fromkeys(item.qubits[0] for item in alike)) == len(alike)
+        qubits = list(dict.fromkeys(qubit for item in alike for qubit in item.qubits))
+        if name.startswith("Depending") or (
+            len(qubits) == len(alike) and all(len(item.qubits) == 1 for item in alike)
         ):
-            phrases.append((name, list(qubits)))
+            phrases.append((name, qubits, True))
         else:
-            phrases += [(name, list(item.qubits)) for item in alike]
-    said = [f"{name} {wire_names(circuit, qubits)}" for name, qubits in phrases[:6]]
+            # "CX on q" would not say which qubit is the control.
+            phrases += [(name, item.qubits, not item.is_standard_gate()) for item in alike]
+    said = [f"{name} {wire_names(circuit, on, whole=whole)}" for name, on, whole in phrases[:6]]
     return "; ".join(said) + (f"; and {len(phrases) - 6:,} more" if len(phrases) > 6 else "")
 
 
@@ -111,17 +138,21 @@ def _name(item: CircuitInstruction) -> str:
     return f"{item.name.upper().replace('DG', '†')}{f'({angles})' if angles else ''} on"
 
 
-def wire_names(circuit: QuantumCircuit, bits: Sequence[Any]) -> str:
-    """Name some qubits, using a register's name where they include all of it in order."""
+def wire_names(circuit: QuantumCircuit, bits: Sequence[Any], *, whole: bool = True) -> str:
+    """Name some qubits. With `whole`, a register's name stands for all its qubits in order."""
     names, place = [], 0
     while place < len(bits):
         index, homes = circuit.find_bit(bits[place])
         if not homes:
             names.append(f"qubit {index}")
-        elif list(bits[place : place + homes[0][0].size]) == list(homes[0][0]):
-            names.append(homes[0][0].name)
-            place += homes[0][0].size - 1
+            place += 1
+            continue
+        register, offset = homes[0]
+        span = register.size if whole else 1
+        if list(bits[place : place + span]) == list(register):
+            names.append(register.name)
+            place += span
         else:
-            names.append(f"{homes[0][0].name}[{homes[0][1]}]")
-        place += 1
+            names.append(f"{register.name}[{offset}]")
+            place += 1
     return shorten(", ".join(names), 80)

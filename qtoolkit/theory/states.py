@@ -27,7 +27,7 @@ class Ket:
 
     @property
     def statevector(self) -> Statevector:
-        """The same state for Qiskit, whose `draw("bloch")` shows it on the sphere."""
+        """The same state for Qiskit."""
         return Statevector(self.vector)
 
     def dirac(self, *, terms: int = 16, decimal: bool = False) -> Dirac:
@@ -104,6 +104,12 @@ class Bloch:
     @property
     def phi(self) -> float:
         return math.atan2(self.y, self.x) % math.tau
+
+    def draw(self) -> Any:
+        """Return a Matplotlib figure of the arrow in the sphere."""
+        from qiskit.visualization import plot_bloch_vector
+
+        return plot_bloch_vector([self.x, self.y, self.z], figsize=(3.5, 3.5))
 
     def __repr__(self) -> str:
         point = ", ".join(amplitude(value).text for value in (self.x, self.y, self.z))

@@ -11,9 +11,10 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import Gate
 from qiskit.quantum_info import Statevector
 
-from qtoolkit.errors import InputError, shorten
+from qtoolkit.errors import InputError, shorten, unknown_name
 from qtoolkit.inputs.circuits import circuit_source
 from qtoolkit.inputs.expressions import Array, is_ket_label
+from qtoolkit.inputs.gate_names import gates_by_name, named_matrix
 from qtoolkit.inputs.matrices import parse_matrix, parse_unitary
 from qtoolkit.inputs.text import names_a_file, read_bytes
 from qtoolkit.inputs.truth_tables import parse_table
@@ -21,7 +22,9 @@ from qtoolkit.theory.action import action_of, check_size, declared_ancillas
 from qtoolkit.theory.dirac import Register
 from qtoolkit.theory.states import Ket, ket
 
-_FAMILY = re.compile(r"(qft|iqft|inverse-qft|diffuser|ghz|w|bell)[ :(-]?([0-9]{1,4})?\)?")
+_GATES = ("qft", "iqft", "inverse-qft", "diffuser")
+_STATES = ("ghz", "w", "bell")
+_FAMILY = re.compile(rf"({'|'.join(_GATES + _STATES)})[ :(-]?([0-9]{{1,4}})?\)?")
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,22 +61,34 @@ def _family(value: Any) -> re.Match[str] | None:
 
 def target_of(value: Any, qubits: int = 0) -> Target:
     """Tell from `value` which kind of target it is. A family without a size takes `qubits`."""
+    if _family(value):
+        is_state = value.strip().lower().startswith(_STATES)
+    else:
+        is_state = not _is_circuit(value) and _is_state(value)
+    return (state_target if is_state else gate_target)(value, qubits)
+
+
+def gate_target(value: Any, qubits: int = 0) -> Target:
+    """Return the target of a family of gates, a circuit, a gate's name or a matrix."""
     if found := _family(value):
-        return _member(found[1], int(found[2] or (2 if found[1] == "bell" else qubits)))
+        return _member(found, qubits, is_state=False)
     if _is_circuit(value):
-        return _circuit_target(value)
-    if _is_state(value):
-        return state_target(value)
+        return _circuit_target(value, is_state=False)
+    is_word = isinstance(value, str) and re.fullmatch(r"[A-Za-z]\w*", value)
+    if is_word and named_matrix(value) is None and not names_a_file(value):
+        raise unknown_name("gate", value, [*gates_by_name(), *_GATES])
     parsed = parse_unitary(value)
     target = Target(_name(value, "the matrix"), parsed.value, tuple(parsed.notes))
     check_size(target.qubits, False)
     return target
 
 
-def state_target(value: Any) -> Target:
+def state_target(value: Any, qubits: int = 0) -> Target:
     """Return the target of preparing a state from |0…0⟩."""
-    if (found := _family(value)) and found[1] in ("ghz", "w", "bell"):
-        return target_of(value)
+    if found := _family(value):
+        return _member(found, qubits, is_state=True)
+    if _is_circuit(value):
+        return _circuit_target(value, is_state=True)
     state = ket(value)
     return Target(
         f"the state {_name(value, shorten(str(state)))}", state.vector[:, None], state.notes
@@ -105,8 +120,14 @@ def as_circuit(value: Any) -> QuantumCircuit:
     return value if isinstance(value, QuantumCircuit) else circuit_source(value).load()
 
 
-def _member(family: str, qubits: int) -> Target:
-    is_state = family in ("ghz", "w", "bell")
+def _member(found: re.Match[str], qubits: int, *, is_state: bool) -> Target:
+    family = found[1]
+    if is_state != (family in _STATES):
+        kind, names = ("state", _STATES) if is_state else ("gate", _GATES)
+        raise InputError(f"{family} is not a {kind}: type one, or name one of {', '.join(names)}.")
+    qubits = int(found[2] or (2 if family == "bell" else qubits))
+    if not qubits:
+        raise InputError(f"{family} needs its number of qubits here: write it like {family}3.")
     check_size(qubits, is_state)
     size, where = 2**qubits, f"on {qubits} qubit{'s' * (qubits > 1)}"
     if is_state:
@@ -156,17 +177,18 @@ def _reads_as_state(value: Any) -> bool:
     return False
 
 
-def _circuit_target(value: Any) -> Target:
+def _circuit_target(value: Any, *, is_state: bool) -> Target:
     circuit = as_circuit(value)
     spare = declared_ancillas(circuit)
     data = [q for q in range(circuit.num_qubits) if q not in spare]
-    action = action_of(circuit, data) if data else None
+    action = action_of(circuit, data, from_zero=is_state) if data else None
     if action is None or action.dirt().max() > 1e-12:
         # A register named like an ancilla, but left in use, is part of the answer.
-        action = action_of(circuit, list(range(circuit.num_qubits)))
+        action = action_of(circuit, list(range(circuit.num_qubits)), from_zero=is_state)
     if action.dirt().max() > 1e-12:
         raise InputError("The target leaves its workspace in use for some inputs: give a matrix.")
-    return Target(_name(value, "the target circuit"), action.matrix())
+    name = "the state of " * is_state + _name(value, "the target circuit")
+    return Target(name, action.matrix())
 
 
 def _name(value: Any, otherwise: str) -> str:

@@ -31,7 +31,8 @@ def command(
         files: OpenQASM or QPY files, or folders of them.
         target: `qft`, `iqft`, `diffuser`, `ghz`, `w` or `bell`, perhaps with a size as in `qft3`;
             a gate such as `toffoli`; a matrix; a state; or another circuit file.
-        state: A state to prepare from zeros, like `"(|00> + |11>)/sqrt(2)"`.
+        state: A state to prepare from zeros, like `"(|00> + |11>)/sqrt(2)"`, or a circuit file
+            that prepares it.
         table: The truth table of an oracle, like `0110`, with x on the first qubits.
         phase: Take the table's oracle as a phase oracle.
         ancillas: The qubits that start and must end in 0, like `3,4`. By default they are the

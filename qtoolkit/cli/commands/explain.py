@@ -15,7 +15,7 @@ def command(
     terms: int = 8,
     branches: int = 8,
     kets: Literal["auto", "binary", "decimal"] = "auto",
-    index: int = 0,
+    index: int = 1,
     seed: int | None = None,
     json: bool = False,
     parameters: dict[str, Any],
@@ -23,12 +23,12 @@ def command(
     """Write the state after each stage of an experiment or a circuit file, in Dirac notation.
 
     Args:
-        target: An experiment's name, or an OpenQASM or QPY file.
+        target: An experiment's name, a circuit file or a stored run.
         format: Plain text, or LaTeX to paste into a document.
         terms: The most terms to write in any one sum.
         branches: The most outcomes of measurements to list at a stage.
         kets: How registers are written. `auto` is decimal for modular arithmetic.
-        index: Which circuit, from 0, of an experiment that starts with several.
+        index: Which circuit, from 1, of an experiment that starts with several.
         seed: Fixes the experiment's random choices, as it does for `run`.
         json: Print JSON, which has both the text and the LaTeX.
     """

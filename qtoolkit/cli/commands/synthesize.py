@@ -6,6 +6,7 @@ from typing import Annotated
 from cyclopts import Parameter
 
 from qtoolkit.cli.output import console, print_json, showing_progress
+from qtoolkit.errors import InputError
 
 
 def command(
@@ -23,8 +24,8 @@ def command(
     """Turn a unitary matrix into a circuit, with the gate count and error of every stage.
 
     Args:
-        matrix: Rows like `"[[0, 1], [1, 0]]"`, a gate like `toffoli` or `"rz(pi/8)"`, or a text,
-            CSV, JSON or .npy file.
+        matrix: Rows like `"[[0, 1], [1, 0]]"`, a gate like `toffoli`, `qft3` or `"rz(pi/8)"`,
+            or a text, CSV, JSON, .npy or circuit file.
         epsilon: Go on to H, T and CNOT, with at most this error. Without it the circuit is exact.
         method: How to approximate: `gridsynth`, `solovay-kitaev` or `powers`.
         route: Whose circuit to write: `textbook` or the shorter `qiskit`.
@@ -34,7 +35,6 @@ def command(
         json: Print JSON.
     """
     from qtoolkit.api.synthesizing import synthesize
-    from qtoolkit.errors import InputError
     from qtoolkit.store.export import export_circuit, format_for
     from qtoolkit.store.files import write_output
 
