@@ -53,7 +53,9 @@ def locate(path: str | os.PathLike[str]) -> Path:
     folder = _folder.get()
     if folder is None:
         raise InputError(f"A stored run may not refer to the file {shorten(str(path))}.")
-    found = folder / Path(path).expanduser()
+    if "\0" in str(path):
+        raise InputError(f"{shorten(repr(str(path)))} is not a file name: check the path.")
+    found = folder / os.path.expanduser(path)  # noqa: PTH111 - Path's raises on an unknown ~user
     # A config written on Windows separates folders with backslashes.
     portable = Path(str(path).replace("\\", "/"))
     places = [found, folder / portable]

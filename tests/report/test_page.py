@@ -95,7 +95,8 @@ def test_exports_and_refusal_to_overwrite(runs, tmp_path):
 
 PROBE = """<iframe src="report.html" width="680" height="900" onload="
   const page = this.contentDocument, right = e => e.getBoundingClientRect().right;
-  const [top, bottom] = [...page.querySelector('mfrac').children].map(e => e.getBoundingClientRect());
+  const parts = [...page.querySelector('mfrac').children];
+  const [top, bottom] = parts.map(e => e.getBoundingClientRect());
   document.body.textContent = JSON.stringify({
     images: [...page.images].map(image => image.naturalWidth > 0),
     overflowing: [...page.querySelectorAll('math, table, img')].filter(e => right(e) > 680).length,

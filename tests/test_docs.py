@@ -1,0 +1,68 @@
+"""The manual's commands and examples run, its links lead somewhere, and its configs work."""
+
+import json
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+import qtoolkit
+from qtoolkit.api.requests import read_config
+from qtoolkit.api.running import run_all
+from qtoolkit.report.reference import reference_page
+
+PROJECT = Path(__file__).parent.parent
+PAGES = [PROJECT / "README.md", *sorted(PROJECT.glob("docs/*.md"))]
+BLOCK = re.compile(r"^```(sh|python|toml)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+EXAMPLE_PAGES = [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))]
+
+
+@pytest.mark.parametrize("page", EXAMPLE_PAGES, ids=lambda page: page.name)
+def test_examples_run(page, cli, monkeypatch):
+    # Drawing takes most of a run's time, and has tests of its own.
+    monkeypatch.setattr(qtoolkit.Run, "save_figures", lambda *arguments, **options: [])
+    shutil.copytree(PROJECT / "configs", "configs")
+    namespace = {"__name__": "__main__"}
+    for language, code in BLOCK.findall(page.read_text("utf-8")):
+        if language == "python":
+            exec(compile(code, page.name, "exec"), namespace)
+        elif language == "toml" and "[[run]]" in code:
+            Path("example.toml").write_text(code, "utf-8")
+            assert read_config("example.toml", {}).requests
+        for line in code.replace("\\\n", " ").splitlines() if language == "sh" else []:
+            if line.startswith("qtoolkit "):
+                expected = re.search(r"# exits (\d)", line)
+                status, _, errors = cli(*shlex.split(line, comments=True)[1:])
+                assert status == int(expected[1] if expected else 0), f"{line}\n{errors}"
+
+
+@pytest.mark.parametrize(
+    "page", [*PAGES, PROJECT / "results/gallery/README.md"], ids=lambda p: p.name
+)
+def test_links_lead_somewhere(page):
+    prose = re.sub(r"```.*?```|`[^`\n]*`", "", page.read_text("utf-8"), flags=re.DOTALL)
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)", prose)
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_readme_lists_every_page():
+    readme = (PROJECT / "README.md").read_text("utf-8")
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+
+
+def test_the_reference_is_current():
+    assert (PROJECT / "docs" / "experiments.md").read_text("utf-8") == reference_page()
+
+
+def test_every_json_key_is_documented():
+    conventions = (PROJECT / "docs" / "conventions.md").read_text("utf-8")
+    printed = json.loads(json.dumps(qtoolkit.run("simon", seed=1).to_dict()))
+    assert [key for key in printed if f"`{key}`" not in conventions] == []
+
+
+@pytest.mark.parametrize("family", ["algorithms", "protocols", "codes"])
+def test_each_family_has_a_config_that_concludes(family):
+    runs = run_all(read_config(PROJECT / "configs" / f"{family}.toml", {}).requests)
+    assert [run.summary for run in runs if run.status != "conclusive"] == []
