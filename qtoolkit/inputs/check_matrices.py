@@ -14,10 +14,12 @@ from qtoolkit.inputs.arrays import content_of
 MAX_CODE_LENGTH = 1024
 
 _MAX_TEXT = 8_000_000
-_COMMENT = re.compile(r"(?m)(?:#(?![,;\t])|%|//|^sep=).*")
+# A spreadsheet's #REF! or #N/A is a broken cell, and no comment.
+_COMMENT = re.compile(r"(?m)(?:#(?![,;\t]|[A-Z/0]+[!?]|N/A)|%|//|^sep=).*")
 _SEPARATOR = re.compile(r"[\s,;:=&|\"'()\[\]{}<>⟨⟩\\⊗]+")
 _GAP = re.compile(r"\w\"? *([,;\t]) *(\"\")? *\1[ ,;\t\"]*\w")
-_BIT_AS_FLOAT = re.compile(r"([01])\.0*(?:e[+-]?0+)?")
+_BIT_AS_FLOAT = re.compile(r"([01])(?:\.0*|(?:\.0*)?[eE][+-]?0+)")
+_QUBIT_NAME = re.compile(r"q(?:ubit)?_?([0-9]{1,6})", re.I)
 _DENSE = re.compile(r"[+-]?[IXYZ_]+")
 _SPARSE = re.compile(r"([XYZ])_?([0-9]{1,6})")
 
@@ -64,7 +66,9 @@ def parse_stabilizers(value: Any) -> tuple[str, ...]:
         label = "".join(words[named:])
         if _DENSE.fullmatch(label):
             labels[place] = label.removeprefix("+").replace("_", "I")
-        elif labels or words is last or sum(map(label.count, "IXYZ")) > 0.6 * len(label):
+        elif (
+            labels or _is_row_like(words, last) or sum(map(label.count, "IXYZ")) > 0.6 * len(label)
+        ):
             raise InputError(
                 f"{place.capitalize()} has {shorten(' '.join(words))!r}, which is not a Pauli "
                 "string: use I, X, Y and Z, like ZXXZI."
@@ -142,7 +146,27 @@ def _bit_rows(rows: Rows) -> tuple[str, ...]:
                 )
     bits = {place: "".join(words) for place, words in rows.items()}
     _check_lengths(bits, "bits")
-    return tuple(bits.values())
+    return _in_qubit_order(tuple(bits.values()), heading)
+
+
+def _in_qubit_order(rows: tuple[str, ...], heading: Sequence[str]) -> tuple[str, ...]:
+    """Put qubit 0 rightmost if the columns are named q0, q1 and so on."""
+    qubits = [int(name[1]) for word in heading if (name := _QUBIT_NAME.fullmatch(word))]
+    if len(qubits) < 2 or sorted(qubits) != list(range(len(qubits))):
+        return rows
+    if len(qubits) != len(rows[0]):
+        raise InputError(
+            f"The heading names {len(qubits)} qubits but the rows have {len(rows[0])} bits: "
+            "fill in every column."
+        )
+    columns = sorted(range(len(qubits)), key=qubits.__getitem__, reverse=True)
+    return tuple("".join(row[column] for column in columns) for row in rows)
+
+
+def _is_row_like(words: Sequence[str], last: Sequence[str]) -> bool:
+    """Whether a line is the last row or is named like it, as g1 is like g4, so is no heading."""
+    stems = {re.sub(r"[0-9]+", "0", row[0]) for row in (words, last)}
+    return words is last or (len(last) > 1 and len(stems) == 1)
 
 
 def _is_heading(words: Sequence[str]) -> bool:
@@ -202,14 +226,14 @@ def _from_symplectic(rows: Sequence[str]) -> tuple[str, ...]:
 
 
 def _from_sparse(rows: Rows) -> tuple[str, ...]:
-    products = []
+    products, last = [], next(reversed(rows.values()))
     for place, words in rows.items():
         named = len(words) > 1 and not re.match(r"[-+XYZ]", words[0])
         text = "".join(words[named:]).replace("*", "")
         factors = _SPARSE.findall(text)
         letters = {int(qubit): letter for letter, qubit in factors}
         sign = _SPARSE.sub("", text)
-        if not factors and not products:
+        if not factors and not products and not _is_row_like(words, last):
             continue
         if sign not in ("", "+", "-") or not 0 < len(letters) == len(factors):
             raise InputError(
