@@ -144,7 +144,10 @@ class Memory(CodeExperiment):
     def shots_per_circuit(self, requested: int | None) -> int:
         if not self._has_rounds:
             return requested or 10_000
-        shots = requested or (2000 if self.code == "surface" else 4000)
+        # Surface shots are wide, so fewer are taken, unless failures are as rare as with circuit.
+        shots = requested or (
+            2000 if self.code == "surface" and self.channel != "circuit" else 4000
+        )
         widths = self._widths
         if sum(width * min(shots, 1 << min(width, 40)) for width in widths) > MAX_STORED_BITS:
             raise InputError(

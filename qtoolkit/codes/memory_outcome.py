@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
+from math import hypot
 
 import numpy as np
 
@@ -133,14 +134,19 @@ def crossing(
 ) -> float | None:
     """Interpolate where one curve overtakes another, if it is clearly below and then above it."""
     pairs = list(zip(rising, other, strict=True))
-    below = [i for i, (a, b) in enumerate(pairs) if a.high < b.low]
-    above = [i for i, (a, b) in enumerate(pairs) if a.low > b.high and below and i > below[0]]
+    below = [i for i, (a, b) in enumerate(pairs) if _is_below(a, b)]
+    above = [i for i, (a, b) in enumerate(pairs) if _is_below(b, a) and below and i > below[0]]
     if not above:
         return None
     start = max(i for i in below if i < above[0])
     gaps = [(p, a.value - b.value) for p, (a, b) in zip(rates, pairs, strict=True)][start:]
     (p, under), (q, over) = next(pair for pair in pairwise(gaps) if pair[1][1] > 0)
     return p + (q - p) * under / (under - over)
+
+
+def _is_below(a: Estimate, b: Estimate) -> bool:
+    """Whether Newcombe's interval for the difference of two rates excludes 0."""
+    return b.value - a.value > hypot(a.high - a.value, b.value - b.low)
 
 
 def _outcome(
