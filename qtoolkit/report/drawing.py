@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from qiskit import QuantumCircuit
 from qiskit.circuit import ControlledGate, Gate
 
-from qtoolkit.report.style import INK, plain, styled
+from qtoolkit.report.style import INK, NotebookFigure, plain, styled
 from qtoolkit.store.circuits import outline
 
 MOST_GATES = 160
@@ -50,7 +50,8 @@ def _diagram(circuit: QuantumCircuit) -> Figure:
 
 def _monospaced(circuit: QuantumCircuit) -> Figure:
     lines = str(circuit.draw("text", fold=120)).splitlines()
-    figure = Figure(figsize=(0.3 + 0.067 * max(60, *map(len, lines)), 0.6 + 0.134 * len(lines)))
+    size = 0.3 + 0.067 * max(60, *map(len, lines)), 0.6 + 0.134 * len(lines)
+    figure = NotebookFigure(figsize=size)
     text = plain("\n".join(lines))
     figure.text(0.01, 0.99, text, family="monospace", size=8, va="top", linespacing=1.1)
     return figure

@@ -113,7 +113,8 @@ def _draw_bars(axes: Axes, chart: Histogram, series: Sequence[Bars], keys: Seque
     axes.set_xticks(places, labels, rotation=0 if upright else 90, family="monospace", size=9)
     spare = max(0, _FEWEST_SLOTS - len(keys)) / 2
     axes.set_xlim(-0.7 - spare, len(keys) - 0.3 + spare)
-    axes.set_xlabel(plain(f"{chart.x_label} (most significant bit first: bit 0 is rightmost)"))
+    order = " (most significant bit first: bit 0 is rightmost)" if len(keys[0]) > 1 else ""
+    axes.set_xlabel(plain(chart.x_label + order))
     axes.set_ylabel("Probability")
     axes.legend(handles=handles, ncols=3, loc="lower left", bbox_to_anchor=(0, 1))
 

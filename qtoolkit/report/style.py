@@ -53,20 +53,27 @@ def plain(text: str, width: int | None = None) -> str:
     return wrapped.replace("$", r"\$")
 
 
+class NotebookFigure(Figure):
+    """Shows itself in Jupyter, which otherwise shows figures only once pyplot has made one."""
+
+    def _repr_png_(self) -> bytes:
+        return figure_bytes(self, "png", dpi=96)
+
+
 def new_figure(title: str, caption: str, height: float = 4.4) -> Figure:
     """Return a figure with its title above and its caption below."""
-    figure = Figure(figsize=(8, height), layout="constrained")
+    figure = NotebookFigure(figsize=(8, height), layout="constrained")
     figure.suptitle(plain(title, 76), x=0.01, ha="left")
     figure.supxlabel(plain(caption, 128), x=0.01, ha="left", fontsize=8, color="#444444")
     return figure
 
 
-def figure_bytes(figure: Figure, format: str) -> bytes:
+def figure_bytes(figure: Figure, format: str, *, dpi: int = 140) -> bytes:
     """Render a figure. The same figure always gives the same bytes."""
     if format not in FORMATS:
         raise unknown_name("figure format", format, FORMATS)
     undated: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
     buffer = io.BytesIO()
     with styled():
-        figure.savefig(buffer, format=format, dpi=140, metadata=undated.get(format))
+        figure.savefig(buffer, format=format, dpi=dpi, metadata=undated.get(format))
     return buffer.getvalue()

@@ -24,6 +24,7 @@ def test_a_histogram_shows_counts_intervals_theory_answer_and_source():
     assert "bit 0 is rightmost" in axes.get_xlabel()
     assert "noisy simulation" in figure.get_supxlabel()
     assert "500 shots" in figure.get_supxlabel()
+    assert figure._repr_png_().startswith(b"\x89PNG")
 
 
 @pytest.mark.parametrize("qubits", [1, 4, 5, 12])
