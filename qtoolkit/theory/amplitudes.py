@@ -69,7 +69,7 @@ class Amplitudes(NamedTuple):
 
     def apply(self, gate: Operation, budget: Budget) -> "Amplitudes":
         each = len(gate.targets) * (20 if self.basis.dtype == object else 1)
-        budget.spend(1000 + len(self.basis) * max(1, each) + 2 ** len(gate.targets) * 20)
+        budget.spend(1000 + len(self.basis) * max(1, each) + 2 ** len(gate.targets) * 4)
         if not gate.targets:
             return Amplitudes(self.basis, self.values * gate.matrix[0, 0])
         active = (self.basis & gate.controls) == gate.wanted if gate.controls else None
@@ -82,10 +82,10 @@ class Amplitudes(NamedTuple):
 
     def _spread(self, targets: tuple[int, ...]) -> NDArray[Any]:
         """Return each value of the targets with its bits in their places."""
-        places = [0]
-        for target in targets:
-            places += [place | 1 << target for place in places]
-        return np.array(places, self.basis.dtype)
+        places: NDArray[Any] = np.zeros(2 ** len(targets), self.basis.dtype)
+        for k, target in enumerate(targets):
+            places[1 << k : 2 << k] = places[: 1 << k] | 1 << target
+        return places
 
     def _permuted(self, gate: Operation, images: NDArray[np.intp], active: Any) -> "Amplitudes":
         local = self.bits(gate.targets).astype(np.intp, copy=False)

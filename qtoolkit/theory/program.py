@@ -21,7 +21,7 @@ from qtoolkit.theory.amplitudes import Budget, Operation
 from qtoolkit.theory.conditions import chosen_block
 
 _READING = 3000
-_TABULATED_BITS = 12
+_TABULATED_BITS = 16
 _FLIP = np.array([[0, 1], [1, 0]], complex)
 
 

@@ -51,7 +51,7 @@ def test_compound_gates_keep_their_phases_and_qubit_order(gate):
     assert_ends_as_qiskit_says(circuit)
 
 
-@pytest.mark.parametrize("modulus", [21, 4099])
+@pytest.mark.parametrize("modulus", [21, 65537])
 def test_modular_arithmetic_is_written_in_decimal(modulus):
     gate = ModularMultiplier(5, modulus)
     circuit = QuantumCircuit(QuantumRegister(1, "c"), QuantumRegister(gate.bits, "x"))
