@@ -119,7 +119,7 @@ class AmplitudeAmplification(PreparedExperiment, StatedExperiment):
         if found:
             summary = (
                 f"After {best.iterations} iteration(s), {best.score.value:.1%} of shots are good "
-                f"({shorten(', '.join(good))}). In theory the preparation alone gives {chance:.2%}."
+                f"({shorten(', '.join(good))}). In theory the preparation alone gives {100 * chance:.3g}%."
             )
         elif good:
             summary = f"Noise could give {best.score.value:.1%} good shots. {remedy(results)}"

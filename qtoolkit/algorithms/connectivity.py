@@ -43,7 +43,7 @@ class Connectivity(SearchExperiment):
     title = "Graph connectivity"
     classical_name = "asking about every pair"
     examples = (
-        Example({"edges": "0-2,1-3,2-3,3-4,1-5,4-5"}, {"connected": True}),
+        Example({"edges": "0-2,1-3,2-3"}, {"connected": True}),
         Example({"edges": "0-3,1-2", "vertices": 5}, {"components": [[0, 3], [1, 2], [4]]}),
     )
     problem_fields = ("edges",)
@@ -59,8 +59,9 @@ class Connectivity(SearchExperiment):
 
     @model_validator(mode="after")
     def _edges_fit(self) -> Self:
+        most = self.vertices or MAX_VERTICES
         for u, v in self.edges or ():
-            if not 0 <= min(u, v) <= max(u, v) < (most := self.vertices or MAX_VERTICES):
+            if not 0 <= min(u, v) <= max(u, v) < most:
                 raise InputError(
                     f"The edge {u}-{v} is outside the graph: number the vertices 0 to {most - 1}."
                 )

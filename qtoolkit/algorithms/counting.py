@@ -24,6 +24,7 @@ from qtoolkit.model import Example
 
 _DEFAULT_BITS = 6
 _MOST_DEFAULT_BITS = 8
+_WIDEST_TEXTBOOK = 11
 
 
 def counting_circuit(
@@ -44,8 +45,9 @@ class _AngleExperiment(MarkedExperiment):
 
     bits: int | None = Field(None, ge=2, le=12)
     """The number of counting qubits. Each one more halves the error and doubles the queries."""
-    iterative: bool = False
-    """Recycle one counting qubit, with feed-forward in place of the inverse QFT."""
+    iterative: bool | None = None
+    """Recycle one counting qubit, with feed-forward in place of the inverse QFT. By default it
+    is recycled when the textbook's registers would pass 11 qubits."""
 
     @abstractmethod
     def _default_bits(self, input_bits: int) -> int: ...
@@ -58,7 +60,9 @@ class _AngleExperiment(MarkedExperiment):
             return []
         bits = self.bits or self._default_bits(oracle.input_bits)
         prepare = self.preparation(oracle.input_bits)
-        return [counting_circuit(prepare, oracle, bits, recycled=self.iterative)]
+        wide = bits + oracle.input_bits > _WIDEST_TEXTBOOK
+        recycled = wide if self.iterative is None else self.iterative
+        return [counting_circuit(prepare, oracle, bits, recycled=recycled)]
 
     def adopt(self, imported: Results) -> Results:
         adopted = one_register(imported, self.title, self.bits)
@@ -99,8 +103,8 @@ class _AngleExperiment(MarkedExperiment):
 class QuantumCounting(_AngleExperiment):
     """Count the solutions of a function, without finding them.
 
-    Grover's iteration turns by 2θ with sin²θ = M/N, and phase estimation measures θ. By default
-    there are n + 2 counting qubits, which fix M exactly, up to 8 of them. Fewer give a range.
+    Grover's iteration turns by 2θ with sin²θ = M/N, and phase estimation measures θ. Up to 6 input
+    bits there are n + 2 counting qubits by default, which fix M exactly. Fewer give a range.
     """
 
     name = "quantum-counting"
@@ -112,7 +116,8 @@ class QuantumCounting(_AngleExperiment):
     )
 
     def _default_bits(self, input_bits: int) -> int:
-        return min(input_bits + 2, _MOST_DEFAULT_BITS)
+        affordable = _MOST_DEFAULT_BITS if input_bits <= _MOST_DEFAULT_BITS else _DEFAULT_BITS
+        return min(input_bits + 2, affordable)
 
     def adopt(self, imported: Results) -> Results:
         if not self.has_problem:

@@ -86,7 +86,7 @@ class DiscreteLogarithm(StatedExperiment):
     )
     problem_fields = ("target",)
 
-    modulus: int | None = Field(None, ge=3, lt=2**20)
+    modulus: int | None = Field(None, ge=3, lt=2**16)
     """The prime p."""
     base: int | None = None
     """The base g. By default the least that generates every number from 1 to p − 1."""

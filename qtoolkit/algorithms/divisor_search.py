@@ -23,7 +23,7 @@ class DivisorSearch(SearchExperiment):
     title = "Divisor by search"
     classical_name = "trial division at worst"
     examples = (
-        Example({"number": 91}, {"divisor": 7, "prime": False}),
+        Example({"number": 15}, {"divisor": 3, "prime": False}),
         Example({"number": 2021}, {"divisor": 43}),
         Example({"number": 61}, {"divisor": None, "prime": True}),
     )

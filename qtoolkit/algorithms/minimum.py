@@ -27,8 +27,8 @@ class Minimum(SearchExperiment):
     title = "Minimum finding"
     classical_name = "reading every value"
     examples = (
-        Example({"values": [23, 9, 31, 14, 27, 18, 4, 12]}, {"minimum": 4, "index": 6}),
-        Example({"values": [3, -2, 7, 0, -5]}, {"minimum": -5, "index": 4}),
+        Example({"values": [5, 7, 2, 6]}, {"minimum": 2, "index": 2}),
+        Example({"values": [23, 9, 31, -14, 27, 18, 4]}, {"minimum": -14, "index": 3}),
     )
     problem_fields = ("values",)
 

@@ -14,7 +14,7 @@ from qtoolkit.analysis.drift import MAX_DRIFT_BITS, grover_drift, needed_drift
 from qtoolkit.analysis.outcome import Evidence, Outcome, Table, verdict
 from qtoolkit.analysis.scores import Estimate, Score, measured
 from qtoolkit.analysis.search import best_iterations
-from qtoolkit.analysis.statistics import SIGNIFICANCE, allow_for, total_variation
+from qtoolkit.analysis.statistics import READOUT_BIAS, SIGNIFICANCE, allow_for, total_variation
 from qtoolkit.gates.amplification import ControlledPhaseOracle
 from qtoolkit.gates.oracle import MarkedOracle
 from qtoolkit.gates.reflection import Diffuser
@@ -48,7 +48,10 @@ class GroverOptimality(StatedExperiment):
 
     name = "grover-optimality"
     title = "Optimality of Grover's search"
-    examples = (Example({"bits": 5}, {"within_bound": True, "fewest_queries": 2}),)
+    examples = (
+        Example({"bits": 3}, {"within_bound": True, "quantum_queries": 2}),
+        Example({"bits": 8}, {"within_bound": True, "fewest_queries": 6}),
+    )
     problem_fields = ("bits",)
 
     bits: int | None = Field(None, ge=1, le=MAX_DRIFT_BITS)
@@ -76,21 +79,23 @@ class GroverOptimality(StatedExperiment):
         drifts = [score.estimate.scaled(4 * size) for score in scores]
         # Noise reads 1 half the time, which is a drift of 2N. One query gives 1/N of the shots.
         p_value = scores[0].losses.p_value(LIKELIER)
-        excess = min(score.p_value(k * k / size) for k, score in zip(ks, scores, strict=True))
+        excess = min(
+            score.p_value(k * k / size + READOUT_BIAS) for k, score in zip(ks, scores, strict=True)
+        )
         within = allow_for(len(ks), excess) >= SIGNIFICANCE
         shown = within and (p_value < SIGNIFICANCE or results.noiseless)
         fewest = math.ceil(math.sqrt(needed_drift(size)) / 2)
         if shown:
             summary = (
-                f"The drift stays within 4k², and is {drifts[-1]} after {len(ks)} queries. Finding "
-                f"one item of {size:,} half the time needs {needed_drift(size):.3g}, so at least "
-                f"{fewest} queries."
+                f"The drift stays within 4k², and is {drifts[-1].value:.4g} at k = {len(ks)}. Finding "
+                f"one item of {size:,} half the time needs {needed_drift(size):.3g}, so "
+                f"k ≥ {fewest}."
             )
         elif within:
             summary = f"Noise could give these counts. {remedy(results)}"
         else:
             summary = (
-                "The drift passes 4k², which no oracle can do: noise moved the state. Try less."
+                "The drift passes 4k², which only noise can do. Try fewer bits, or less noise."
             )
         ideal = {"0": 1 - theory[-1] / (4 * size), "1": theory[-1] / (4 * size)}
         rows = [
@@ -125,9 +130,7 @@ class GroverOptimality(StatedExperiment):
             ],
             charts=[
                 _drift_plot(size, drifts, theory),
-                Histogram(
-                    title=f"The control after {len(ks)} queries", circuit=len(ks) - 1, ideal=ideal
-                ),
+                Histogram(title=f"The control at k = {len(ks)}", circuit=len(ks) - 1, ideal=ideal),
             ],
         )
 

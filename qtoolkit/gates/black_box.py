@@ -13,10 +13,11 @@ def control_by_swaps(box: Gate, eigenphase: float = 0) -> QuantumCircuit:
     """
     control = QuantumRegister(1, "control")
     target, spare = (QuantumRegister(box.num_qubits, name) for name in ("target", "spare"))
+    controls = [control[0]] * box.num_qubits
     circuit = QuantumCircuit(control, target, spare, global_phase=-eigenphase)
-    circuit.cswap(control[0], target, spare)
+    circuit.cswap(controls, target, spare)
     circuit.append(box, spare)
-    circuit.cswap(control[0], target, spare)
+    circuit.cswap(controls, target, spare)
     if eigenphase:
         # With the control at 0 the spare gained the eigenvalue, so the other branch must too.
         circuit.p(eigenphase, control)

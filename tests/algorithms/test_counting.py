@@ -1,0 +1,47 @@
+import numpy as np
+import pytest
+from qiskit.quantum_info import random_statevector
+
+import qtoolkit
+from qtoolkit.algorithms import AmplitudeEstimation, QuantumCounting
+
+SIZES = [(n, m) for n in (1, 2, 3) for m in range(2**n + 1)] + [(4, 7), (5, 2), (6, 1)]
+
+
+def table_with(solutions, bits):
+    return "".join("01"[int(x < solutions)] for x in np.random.default_rng(1).permutation(2**bits))
+
+
+@pytest.mark.parametrize(("bits", "solutions"), SIZES)
+def test_the_count_is_exact(bits, solutions):
+    experiment = QuantumCounting(table=table_with(solutions, bits))
+    run = qtoolkit.run(experiment, seed=solutions)
+    assert (run.status, run.answer["solutions"]) == ("conclusive", solutions)
+    assert run.answer["quantum_queries"] == 2 ** (bits + 2) - 1
+    assert run.evidence["distance_from_ideal"] < 0.1
+
+
+def test_few_counting_bits_give_a_range():
+    answer = qtoolkit.run(QuantumCounting(table=table_with(11, 5), bits=4), seed=1).answer
+    low, high = answer["range"]
+    assert answer["solutions"] is None
+    assert low <= 11 <= high < low + 8
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_interval_holds_the_true_chance(seed):
+    state = random_statevector(4, seed).data
+    run = qtoolkit.run(AmplitudeEstimation(state=state, marked="01", bits=5), seed=seed)
+    low, high = run.evidence["interval"]
+    assert low <= abs(state[1]) ** 2 <= high < low + 2 * np.pi / 32
+
+
+def test_counts_alone_give_the_chance():
+    run = qtoolkit.analyze("amplitude-estimation", {"001": 480, "111": 470, "010": 50})
+    assert run.answer["probability"] == pytest.approx(np.sin(np.pi / 8) ** 2)
+
+
+@pytest.mark.parametrize("counts", [{"0": 5, "1": 5}, {"0" * 13: 10}])
+def test_odd_widths_are_refused(counts):
+    with pytest.raises(qtoolkit.InputError, match="2 to 12"):
+        qtoolkit.analyze("amplitude-estimation", counts)
