@@ -62,7 +62,8 @@ def simulated_twin(
         return SimulatedDevice(Device.of(device), settings)
     account = Account(service if device is None else device.service, settings.instance)
     backend = account.device(name) if device is None else device
-    return SimulatedDevice(account.call(lambda: Device.of(backend)), settings)
+    # The name must not be one that opens the device itself.
+    return SimulatedDevice(account.call(lambda: Device.of(backend)), settings, f"simulated_{name}")
 
 
 def backend_name(typed: str) -> str:

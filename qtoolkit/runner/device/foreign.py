@@ -66,7 +66,9 @@ class ForeignBackend(ImmediateBackend):
     def _compile(self, circuit: QuantumCircuit) -> tuple[QuantumCircuit, Readout]:
         notes = [NO_COHERENT_ERRORS] if self.settings.decoupling or self.settings.twirling else []
         if self.device.target.build_coupling_map() is not None:
-            compiled = compile_for(circuit, self.device, mitigate=self.settings.mitigate)
+            compiled = compile_for(
+                circuit, self.device, mitigate=self.settings.mitigate, force=self.settings.force
+            )
             if self.source.noise == "its own noise model":
                 notes.append("The circuit is not scheduled here, so qubits decay only in delays.")
             readout = compiled.readout.model_copy(update={"notes": compiled.readout.notes + notes})

@@ -5,14 +5,11 @@ from qiskit import QuantumCircuit
 from qtoolkit.errors import InputError
 from qtoolkit.runner.backend import ImmediateBackend
 from qtoolkit.runner.device.calibration import Device
-from qtoolkit.runner.device.compilation import Compiled, compile_for
-from qtoolkit.runner.device.simulation import simulate
+from qtoolkit.runner.device.compilation import NOISE_FLOOR, Compiled, compile_for
+from qtoolkit.runner.device.simulation import is_slow, simulate
 from qtoolkit.runner.settings import Settings
 from qtoolkit.runner.task import Execution
 from qtoolkit.store.record import Source
-
-_SLOW_WORK = 2e10
-"""Shots × two-qubit gates × amplitudes that take Aer some minutes."""
 
 NO_COHERENT_ERRORS = (
     "Decoupling and twirling are applied on IBM hardware only: they act on coherent errors, "
@@ -35,7 +32,8 @@ class SimulatedDevice(ImmediateBackend):
         return Source(kind="ideal simulation", name=self.name)
 
     def execute(self, circuit: QuantumCircuit, shots: int, seed: int) -> Execution:
-        compiled = compile_for(circuit, self.device, mitigate=self.settings.mitigate)
+        asked = self.settings
+        compiled = compile_for(circuit, self.device, mitigate=asked.mitigate, force=asked.force)
         self._check_worthwhile(compiled, shots)
         bits, methods = simulate(compiled.placed, shots, seed)
         resources = compiled.readout.resources.model_copy(update={"engine": f"Aer {methods}"})
@@ -45,8 +43,7 @@ class SimulatedDevice(ImmediateBackend):
 
     def _check_worthwhile(self, compiled: Compiled, shots: int) -> None:
         size = compiled.readout.resources
-        slow = shots * size.two_qubit_gates * 2 ** min(size.qubits, 16) > _SLOW_WORK
-        if slow and compiled.returns_noise and not self.settings.force:
+        if not self.settings.force and compiled.returns_noise and is_slow(compiled.placed, shots):
             raise InputError(
                 f"On {self.name} this circuit takes {size.two_qubit_gates:,} two-qubit gates on "
                 f"{size.qubits} qubits, so a long simulation would return noise: choose a smaller "
@@ -69,7 +66,7 @@ class SimulatedDevice(ImmediateBackend):
             notes.append(NO_COHERENT_ERRORS)
         if compiled.returns_noise:
             notes.append(
-                f"A circuit is too long for {self.name}: its expected fidelity is below 1%, and "
-                "hardware would need --force."
+                f"A circuit is too long for {self.name}: its expected fidelity is below "
+                f"{NOISE_FLOOR:.1%}, and hardware would need --force."
             )
         return notes

@@ -21,6 +21,10 @@ _CLIFFORD = frozenset(("cx", "cz", "ecr", "id", "measure", "reset", "sx", "x"))
 _MOST_DENSITY_QUBITS = 11
 _MOST_VECTOR_QUBITS = 15
 
+# Work is counted in amplitudes updated by two-qubit gates.
+_GATE_OVERHEAD = 1000
+_SLOW_WORK = 4e9
+
 
 def simulate(placed: Placed, shots: int, seed: int) -> tuple[Bits, str]:
     """Return the bits of every shot, and the methods used. Independent parts run apart."""
@@ -50,10 +54,24 @@ def simulate(placed: Placed, shots: int, seed: int) -> tuple[Bits, str]:
     return bits[:, columns], ", ".join(sorted(methods))
 
 
+def is_slow(placed: Placed, shots: int) -> bool:
+    """Whether a simulation would take more than about half a minute."""
+    work = 0
+    for part in placed.independent_parts():
+        gates = sum(len(on) == 2 and on[0] in part for _, on in placed.steps())
+        amplitudes = 2 ** min(len(part), _MOST_VECTOR_QUBITS)
+        each = {"density_matrix": 4 * amplitudes**2, "stabilizer": shots * _GATE_OVERHEAD}
+        work += gates * each.get(
+            _method(placed, part, shots), shots * (amplitudes + _GATE_OVERHEAD)
+        )
+    return work > _SLOW_WORK
+
+
 def _method(placed: Placed, part: Sequence[int], shots: int) -> str:
     qubits = len(part)
-    # One density matrix costs as much as 2^n state vectors, and serves every shot.
-    if qubits <= _MOST_DENSITY_QUBITS and 2**qubits <= shots and not is_dynamic(placed.circuit):
+    # One density matrix costs as much as 4·2^n state vectors, and serves every shot.
+    small = qubits <= _MOST_DENSITY_QUBITS and 4 * 2**qubits <= shots
+    if small and not is_dynamic(placed.circuit):
         return "density_matrix"
     if qubits > 8 and all(_is_clifford(item) for item, on in placed.steps() if on[0] in part):
         return "stabilizer"

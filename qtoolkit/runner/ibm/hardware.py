@@ -87,12 +87,12 @@ class Hardware(Backend):
         for backend in self._candidates(batches):
             device = self.account.call(lambda: Device.of(backend))  # noqa: B023
             try:
-                rounds = [Round.of(task, circuits, device) for task, circuits in batches]
+                rounds = [Round.of(*batch, device, force=self.settings.force) for batch in batches]
             except InputError as misfit:
                 misfits.append(misfit)
                 continue
             plans.append((Plan(device, rounds, self.account.seconds_left()), backend))
-            if not any(each.returns_noise for round in rounds for each in round.compiled):
+            if not any(round.returns_noise for round in rounds):
                 return plans[-1]
         if plans:
             return plans[0]

@@ -1,7 +1,9 @@
 """What a round would cost on a device, and whether it is worth submitting."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
@@ -14,13 +16,15 @@ from qtoolkit.gates.deferral import is_dynamic
 from qtoolkit.model import Experiment
 from qtoolkit.runner import progress
 from qtoolkit.runner.device.calibration import Device
-from qtoolkit.runner.device.compilation import NOISE_FLOOR, Compiled, compile_for
+from qtoolkit.runner.device.compilation import NOISE_FLOOR, Compiled, TooLong, compile_for
 from qtoolkit.runner.device.feed_forward import broadcasts
 from qtoolkit.runner.device.fidelity import weakest_part
 from qtoolkit.runner.ibm.packing import JOB_SECONDS, MOST_BROADCASTS, Demand, Pack, pack
 from qtoolkit.runner.ibm.tickets import shots_in
 from qtoolkit.runner.task import Task
 from qtoolkit.store.record import Resources
+
+_PLAIN_FLAGS = re.compile(r"[\w ./-]+")
 
 
 class Estimate(Data):
@@ -77,24 +81,46 @@ class Suppression:
 
 @dataclass(frozen=True, eq=False)
 class Round:
-    """A task's coming circuits, compiled."""
+    """A task's coming circuits, compiled.
+
+    Attributes:
+        too_long: The name and size of a circuit that is not worth routing. With one, nothing is
+            compiled.
+    """
 
     task: Task
+    device: Device
     compiled: list[Compiled]
+    too_long: tuple[str, Resources] | None = None
 
     @classmethod
-    def of(cls, task: Task, circuits: Sequence[QuantumCircuit], device: Device) -> Self:
+    def of(
+        cls, task: Task, circuits: Sequence[QuantumCircuit], device: Device, *, force: bool = False
+    ) -> Self:
         compiled = []
         for position, circuit in enumerate(circuits):
             doing = f"Compiling {task.experiment.title} for {device.name}"
             progress.status(doing, position / len(circuits))
-            compiled.append(compile_for(circuit, device, mitigate=task.settings.mitigate))
-            if broadcasts(compiled[-1].placed.circuit) > MOST_BROADCASTS:
+            try:
+                ready = compile_for(circuit, device, mitigate=task.settings.mitigate, force=force)
+            except TooLong as long:
+                return cls(task, device, [], (circuit.name, long.resources))
+            compiled.append(ready)
+            if broadcasts(ready.placed.circuit) > MOST_BROADCASTS:
                 raise InputError(
                     f"This circuit's branches read more than {MOST_BROADCASTS:,} bits in all, "
                     "which is IBM's limit for a job: choose a smaller problem."
                 )
-        return cls(task, compiled)
+        return cls(task, device, compiled)
+
+    @cached_property
+    def returns_noise(self) -> bool:
+        return self.too_long is not None or any(each.returns_noise for each in self.compiled)
+
+    def sizes(self) -> list[tuple[str, Resources]]:
+        """Return the name and the size of each circuit."""
+        sizes = [(each.placed.circuit.name, each.readout.resources) for each in self.compiled]
+        return [self.too_long] if self.too_long else sizes
 
     def demands(self) -> Iterator["Demand[tuple[Round, int]]"]:
         """Yield the shots that no job at IBM is giving yet."""
@@ -122,23 +148,29 @@ class Round:
             notes.append("Decoupling is left out of circuits with feed-forward, as IBM requires.")
         if self.task.settings.twirling and not all(each.twirling for each in applied):
             notes.append("Twirling is left out of circuits that measure or reset before the end.")
+        if self.too_long:
+            notes.append("The circuit is too long to route, so its size and time are lower bounds.")
         return list(dict.fromkeys(notes))
 
     @cached_property
     def noise_refusal(self) -> str | None:
         """Why this round would return noise, with a smaller suggestion, or None if it would not."""
-        worst = min(self.compiled, key=lambda each: weakest_part(each.placed), default=None)
-        if worst is None or not worst.returns_noise:
+        if not self.returns_noise:
             return None
-        device, experiment = worst.placed.device, self.task.experiment
-        gates, fidelity = worst.readout.resources.two_qubit_gates, weakest_part(worst.placed)
-        room = int(gates * math.log(NOISE_FLOOR) / math.log(max(fidelity, 1e-300)))
-        size = f" of at most about {min(room, 2000):,} such gates" if room else ""
-        example = _example_that_fits(experiment, device)
+        experiment = self.task.experiment
+        if self.too_long:
+            cause = f"{self.too_long[1].two_qubit_gates:,} two-qubit gates even before routing"
+            limit = ""
+        else:
+            worst = min(self.compiled, key=lambda each: weakest_part(each.placed))
+            gates, fidelity = worst.readout.resources.two_qubit_gates, weakest_part(worst.placed)
+            cause = f"{gates:,} two-qubit gates and an expected fidelity of {fidelity:.1g}"
+            room = int(gates * math.log(NOISE_FLOOR) / math.log(max(fidelity, 1e-300)))
+            limit = f" of at most about {min(room, 2000):,} such gates" if room else ""
+        example = _example_that_fits(experiment, self.device)
         return (
-            f"{experiment.title} would return noise on {device.name}, with {gates:,} two-qubit "
-            f"gates and an expected fidelity of {fidelity:.1g}: choose a smaller problem{size}"
-            f"{f' (such as {example})' if example else ''}, or add --force."
+            f"{experiment.title} would return noise on {self.device.name}, with {cause}: choose a "
+            f"smaller problem{limit}{f' (such as {example})' if example else ''}, or add --force."
         )
 
 
@@ -172,8 +204,8 @@ class Plan:
         if not started:
             remedy = f"take --shots {shots}" if shots > 0 else f"{remedy}, use fake_kingston"
         return (
-            f"This needs about {self.seconds:,.0f} s of QPU time and the instance has {left:,.0f} s "
-            f"left: {remedy}, or add --force."
+            f"This needs about {self.seconds:,.0f} s of QPU time and the instance has "
+            f"{left:,.0f} s left: {remedy}, or add --force."
         )
 
     def estimate(self, round: Round) -> Estimate:
@@ -183,13 +215,15 @@ class Plan:
             seconds += job.shots * sum(demand.seconds_per_shot for demand in mine)
             seconds += JOB_SECONDS * len(mine) / len(job.circuits)
         record = round.task.record
+        if round.too_long:
+            seconds = JOB_SECONDS + record.shots * self.device.rep_delay
         return Estimate(
             experiment=record.experiment,
             parameters=record.parameters,
             backend=self.device.name,
             shots=record.shots,
-            circuits=[each.placed.circuit.name for each in round.compiled],
-            resources=[each.readout.resources for each in round.compiled],
+            circuits=[name for name, _ in round.sizes()],
+            resources=[size for _, size in round.sizes()],
             qpu_seconds=seconds,
             remaining_seconds=self.remaining_seconds,
             refusal=round.noise_refusal or self.quota_refusal,
@@ -201,15 +235,14 @@ def _example_that_fits(experiment: Experiment, device: Device) -> str | None:
     """Return the flags of an experiment's first example that would give a signal."""
     for example in experiment.examples[:4]:
         flags = " ".join(
-            f"--{name.replace('_', '-')} {value}" for name, value in example.parameters.items()
+            f"--{name.replace('_', '-')} {value}"
+            for name, given in example.parameters.items()
+            for value in (given if isinstance(given, list) else [given])
         )
-        if not flags or not flags.replace("-", "").replace(" ", "").replace(".", "").isalnum():
+        if not _PLAIN_FLAGS.fullmatch(flags):
             continue
-        try:
-            if not compile_for(
-                type(experiment)(**example.parameters).circuit(), device
-            ).returns_noise:
+        with suppress(InputError):
+            smaller = type(experiment)(**example.parameters)
+            if not compile_for(smaller.circuit(), device).returns_noise:
                 return flags
-        except InputError:
-            continue
     return None

@@ -78,11 +78,11 @@ def test_overrunning_the_quota_is_refused_with_shots_that_fit(ibm, search):
 
 def test_a_circuit_that_would_return_noise_needs_force(ibm):
     circuit = QuantumCircuit(2)
-    for _ in range(900):
+    for _ in range(1200):
         circuit.cx(0, 1)
         circuit.barrier()
     long = qtoolkit.experiment("circuit", file=circuit)
-    with pytest.raises(qtoolkit.InputError, match=r"900 two-qubit.*at most about \d+ .*--force"):
+    with pytest.raises(qtoolkit.InputError, match=r"1,200 two-qubit.*at most about \d+ .*--force"):
         qtoolkit.run(long, backend="ibm")
     assert not ibm.jobs
     assert qtoolkit.run(long, backend="ibm", force=True).counts == [{"00": 1024}]

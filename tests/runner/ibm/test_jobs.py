@@ -191,7 +191,7 @@ def test_ibm_is_the_least_busy_working_device_that_fits(ibm):
         qtoolkit.run(six_qubits, backend="ibm_rihgt")
 
     twin = simulated_twin(run.record.source.name, Settings())
-    assert (twin.source.kind, twin.source.name) == ("noisy simulation", "ibm_right")
+    assert (twin.source.kind, twin.source.name) == ("noisy simulation", "simulated_ibm_right")
     assert (
         twin.execute(six_qubits.circuit(), 10, 1).resources.physical_qubits
         == (run.resources[0]["physical_qubits"])
