@@ -60,7 +60,8 @@ def stim_gates(item: CircuitInstruction) -> tuple[str, ...] | None:
 def _rotation(name: str, *angles: float) -> tuple[str, ...] | None:
     # Stim rounds a matrix to a nearby Clifford gate, so the angles are checked first.
     turns = np.array(angles) / (np.pi if name == "cp" else np.pi / 2)
-    if not np.allclose(turns, turns.round(), rtol=0, atol=1e-10):
+    # A huge float is a whole number of anything.
+    if np.abs(turns).max() > 1e4 or not np.allclose(turns, turns.round(), rtol=0, atol=1e-10):
         return None
     if name == "cp":
         return ("CZ",) if round(turns[0]) % 2 else ()

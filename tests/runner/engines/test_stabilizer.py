@@ -131,6 +131,7 @@ def expression_condition(circuit):
     [
         lambda circuit: circuit.t(0),
         lambda circuit: circuit.rx(1e-3, 0),
+        lambda circuit: circuit.p(1e300, 0),
         lambda circuit: circuit.cp(np.pi / 2, 0, 1),
         lambda circuit: circuit.ch(0, 1),
         lambda circuit: circuit.ccx(0, 1, 2),
