@@ -98,7 +98,7 @@ class _Group:
 
     def match(self, syndrome: int) -> int:
         tripped = np.array([syndrome >> bit & 1 for bit in ones(self.mask)], dtype=np.uint8)
-        chosen = np.flatnonzero(self.matching.decode(tripped))
+        chosen = np.flatnonzero(self.matching.decode(tripped)).tolist()
         return reduce(xor, (self.faults[place].effect for place in chosen), 0)
 
 

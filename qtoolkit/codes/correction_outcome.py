@@ -239,6 +239,9 @@ def _charts(code: StabilizerCode, shots: _Shots, injected: Mapping[Pauli, float]
             x_label="Syndrome (bit 0 rightmost)",
             y_label="Fidelity",
             series=[measured("measured", labels, [score.estimate for score in scores], "bars")],
-            guides=[Guide(label="a random state", value=0.5**code.k)],
+            guides=[
+                Guide(label="a perfect recovery", value=1),
+                Guide(label="a random state", value=0.5**code.k),
+            ],
         ),
     ]

@@ -41,8 +41,8 @@ class Encoder:
     def image(self, letter: str, qubit: int) -> Pauli:
         """Return U P U†, for P = X or Z on one qubit."""
         output = self.tableau.x_output if letter == "X" else self.tableau.z_output
-        sign, *letters = str(output(qubit)).replace("_", "I")
-        return Pauli.from_label(sign + "".join(reversed(letters)))
+        signed = str(output(qubit)).replace("_", "I")
+        return Pauli.from_label(signed[0] + signed[1:][::-1])
 
     def signed_for(self, logical_x: str, logical_z: str) -> "Encoder":
         """Flip the first input as needed to make these its logical X and Z, and not −X or −Z."""

@@ -32,7 +32,7 @@ _ROUND_RATES = {
     ("repetition", "circuit"): (0.015, 0.02, 0.03, 0.045, 0.07, 0.1),
     ("surface", "bit-flip"): (0.01, 0.015, 0.02, 0.03, 0.045),
     ("surface", "depolarizing"): (0.015, 0.02, 0.03, 0.04, 0.06),
-    ("surface", "circuit"): (0.003, 0.005, 0.007, 0.011, 0.017),
+    ("surface", "circuit"): (0.003, 0.004, 0.006, 0.009, 0.014),
 }
 
 
@@ -145,9 +145,8 @@ class Memory(CodeExperiment):
         if not self._has_rounds:
             return requested or 10_000
         # Surface shots are wide, so fewer are taken, unless failures are as rare as with circuit.
-        shots = requested or (
-            2000 if self.code == "surface" and self.channel != "circuit" else 4000
-        )
+        fewer = self.code == "surface" and self.channel != "circuit"
+        shots = requested or (2000 if fewer else 4000)
         widths = self._widths
         if sum(width * min(shots, 1 << min(width, 40)) for width in widths) > MAX_STORED_BITS:
             raise InputError(

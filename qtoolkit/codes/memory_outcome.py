@@ -1,8 +1,7 @@
 """Logical against physical error rates: the verdict, the table and the plot."""
 
 from collections.abc import Mapping, Sequence
-from itertools import pairwise
-from math import hypot
+from math import exp, hypot
 
 import numpy as np
 
@@ -42,7 +41,7 @@ def capacity_outcome(
     if curve and noiseless:
         pseudo = curve.pseudo_threshold
     else:
-        pseudo = crossing(rates, [s.estimate for s in scores], [Estimate(b, b, b) for b in bare])
+        pseudo = crossing(rates, [s.estimate for s in scores], _certain(bare))
 
     shown = [p for p in [*rates, pseudo] if p]
     grid = np.geomspace(min(shown, default=0.01) / 2, min(1, 1.3 * max(shown, default=0.4)), 80)
@@ -80,9 +79,13 @@ def rounds_outcome(failures: Mapping[Rounds, Score], noiseless: bool) -> Outcome
     def estimates(memories: Sequence[Rounds]) -> list[Estimate]:
         return [failures[memory].estimate for memory in memories]
 
+    def best_known(memories: Sequence[Rounds]) -> list[Estimate]:
+        known = [rate for memory in memories if (rate := exact[memory]) is not None]
+        return _certain(known) if known and noiseless else estimates(memories)
+
     bare = [memory.bare_error_rate() for memory in largest]
-    pseudo = crossing(rates, estimates(largest), [Estimate(b, b, b) for b in bare])
-    threshold = crossing(rates, estimates(largest), estimates(smallest))
+    pseudo = crossing(rates, best_known(largest), _certain(bare))
+    threshold = crossing(rates, best_known(largest), best_known(smallest))
     points, lines = [], []
     for colour, (distance, memories) in enumerate(by_distance.items()):
         known = [rate for memory in memories if (rate := exact[memory]) is not None]
@@ -139,9 +142,17 @@ def crossing(
     if not above:
         return None
     start = max(i for i in below if i < above[0])
-    gaps = [(p, a.value - b.value) for p, (a, b) in zip(rates, pairs, strict=True)][start:]
-    (p, under), (q, over) = next(pair for pair in pairwise(gaps) if pair[1][1] > 0)
-    return p + (q - p) * under / (under - over)
+    end = next(i for i in range(start, len(pairs)) if rising[i].value > other[i].value)
+    ends = np.array([[rates[i], rising[i].value, other[i].value] for i in (end - 1, end)])
+    # The curves are close to power laws, which are straight on logarithmic axes.
+    logarithmic = bool(ends.all())
+    x, first, second = (np.log(ends) if logarithmic else ends).T
+    found = float(np.interp(0, first - second, x))
+    return exp(found) if logarithmic else found
+
+
+def _certain(values: Sequence[float]) -> list[Estimate]:
+    return [Estimate(value, value, value) for value in values]
 
 
 def _is_below(a: Estimate, b: Estimate) -> bool:

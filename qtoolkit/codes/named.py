@@ -3,7 +3,7 @@
 from functools import cache
 from typing import Literal
 
-from qtoolkit.codes.encoding import Encoder
+from qtoolkit.codes.encoding import Encoder, Gates
 from qtoolkit.codes.stabilizer import StabilizerCode
 from qtoolkit.errors import InputError, unknown_name
 from qtoolkit.inputs.validation import key_name
@@ -12,8 +12,8 @@ CodeName = Literal["bit-flip", "phase-flip", "five-qubit", "steane", "shor"]
 
 MAX_SURFACE_DISTANCE = 31
 
-_COPY = (("cx", 0, 1), ("cx", 0, 2))
-_SHOR = (
+_COPY: Gates = (("cx", 0, 1), ("cx", 0, 2))
+_SHOR: Gates = (
     *(("cx", 0, 3), ("cx", 0, 6)),
     *(("h", first) for first in (0, 3, 6)),
     *(("cx", first, first + step) for first in (0, 3, 6) for step in (1, 2)),
@@ -21,7 +21,7 @@ _SHOR = (
 
 # The name in a sentence, the generators, logical X and Z, and the encoder of the state on qubit 0.
 # With None, the textbook's encoder is the standard one.
-_CODES = {
+_CODES: dict[str, tuple[str, str, tuple[str, str], Gates | None]] = {
     "bit-flip": ("bit-flip code", "ZZI IZZ", ("XXX", "ZZZ"), _COPY),
     "phase-flip": (
         "phase-flip code",

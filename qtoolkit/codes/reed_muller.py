@@ -21,7 +21,7 @@ Pixels = NDArray[np.int64]
 
 def planet(size: int, white: int) -> Pixels:
     """Draw a cratered ball, lit from the upper left."""
-    y, x = np.mgrid[-1.15 : 1.15 : size * 1j, -1.15 : 1.15 : size * 1j]  # type: ignore[misc]
+    y, x = np.mgrid[-1.15 : 1.15 : size * 1j, -1.15 : 1.15 : size * 1j]
     height = np.sqrt(np.clip(1 - x**2 - y**2, 0, None))
     light = np.clip(0.25 + 0.6 * height - 0.3 * x - 0.3 * y, 0.12, 1)
     for across, down, radius in ((-0.35, -0.3, 0.22), (0.3, 0.1, 0.3), (-0.25, 0.5, 0.15)):
@@ -76,7 +76,8 @@ class ReedMuller(Experiment):
     def decode(self, results: Results) -> Outcome:
         bits, p, code = self.m + 1, self.error_rate, reed_muller_code(self.m)
         picture, places = planet(self.size, 2**bits - 1), np.arange(bits)
-        received, predicted, sent = {}, {}, {}
+        received, predicted = {}, {}
+        sent: dict[str, int] = {}
         for way, repeats in (("bare", 1), ("repeated", self.repeats)):
             repetition = repetition_code(repeats)
             each = transmit(picture[..., None] >> places & 1, repetition, p, results.rng(len(sent)))

@@ -48,6 +48,7 @@ def _acts_as(code: StabilizerCode, physical: str, logical: str) -> bool:
     net = encoder.then(gates).then(encoder.inverse()).then(wanted.inverse())
     inputs = {qubit for qubit in range(size) if qubit % code.n in code.encoder.inputs}
     # The other qubits are in |0⟩, where a Z does nothing.
+    expected: list[tuple[Any, list[int], list[int]]]
     expected = [(net.x_output(qubit), [qubit], []) for qubit in inputs]
     expected += [(net.z_output(qubit), [], [qubit] * (qubit in inputs)) for qubit in range(size)]
     return all(

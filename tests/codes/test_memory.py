@@ -156,6 +156,7 @@ def test_curves_cross_only_if_the_counts_show_it():
     many, few = ([Score(n, 10 * n).estimate, Score(4 * n, 10 * n).estimate] for n in (100, 1))
     assert crossing([0.1, 0.4], many, flat) == pytest.approx(0.2)
     assert crossing([0.1, 0.4], few, flat) is None
+    assert crossing([0, 0.4], [Score(0, 1000).estimate, many[1]], flat) == pytest.approx(0.2)
 
 
 @pytest.mark.parametrize(
