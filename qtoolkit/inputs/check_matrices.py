@@ -226,7 +226,8 @@ def _from_symplectic(rows: Sequence[str]) -> tuple[str, ...]:
 
 
 def _from_sparse(rows: Rows) -> tuple[str, ...]:
-    products, last = [], next(reversed(rows.values()))
+    products: list[tuple[str, dict[int, str]]] = []
+    last = next(reversed(rows.values()))
     for place, words in rows.items():
         named = len(words) > 1 and not re.match(r"[-+XYZ]", words[0])
         text = "".join(words[named:]).replace("*", "")
