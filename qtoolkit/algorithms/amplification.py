@@ -119,7 +119,8 @@ class AmplitudeAmplification(PreparedExperiment, StatedExperiment):
         if found:
             summary = (
                 f"After {best.iterations} iteration(s), {best.score.value:.1%} of shots are good "
-                f"({shorten(', '.join(good))}). In theory the preparation alone gives {100 * chance:.3g}%."
+                f"({shorten(', '.join(good))}). In theory the preparation alone gives "
+                f"{100 * chance:.3g}%."
             )
         elif good:
             summary = f"Noise could give {best.score.value:.1%} good shots. {remedy(results)}"
@@ -150,7 +151,7 @@ class AmplitudeAmplification(PreparedExperiment, StatedExperiment):
             charts=[
                 success_plot("Amplifying the good outcomes", rungs, chance),
                 Histogram(
-                    title=f"After {best.iterations} iteration(s)",
+                    title=f"The outcomes at k = {best.iterations}",
                     circuit=place,
                     ideal=ideal.listed(counts),
                     marked=good * found,

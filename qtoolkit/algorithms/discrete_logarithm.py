@@ -11,7 +11,7 @@ from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
 from qtoolkit.algorithms.order_finding import check_base
 from qtoolkit.algorithms.stated import StatedExperiment, remedy
 from qtoolkit.analysis.chance import chance_bound
-from qtoolkit.analysis.charts import Chart, Guide, Histogram, Plot
+from qtoolkit.analysis.charts import Guide, Histogram, Plot
 from qtoolkit.analysis.counts import Results
 from qtoolkit.analysis.numbers import is_prime, prime_divisors
 from qtoolkit.analysis.outcome import Evidence, Outcome, verdict
@@ -148,9 +148,10 @@ class DiscreteLogarithm(StatedExperiment):
         found = log is not None and p_value < SIGNIFICANCE
         ideal = _ideal(log, order, turn, counts.of()) if found and log is not None else None
         title = f"Logarithm of {target} to base {base}, modulo {modulus}"
-        charts: list[Chart] = [Histogram(title=title, ideal=ideal, x_label="s, then t")]
+        charts = samples.pictures(log if found else None)
         if votes:
-            charts.insert(turn == order, _votes_plot(title, samples, votes))
+            charts.append(_votes_plot(title, samples, votes))
+        charts.append(Histogram(title=title, ideal=ideal, x_label="s, then t"))
         return Outcome(
             status=verdict(found),
             summary=f"{base}^{log} = {target} (mod {modulus}): {fit.value:.1%} of the samples "

@@ -137,7 +137,8 @@ class LinearState(Experiment):
                 else None,
             ),
             steps=[samples.table()],
-            charts=[
+            charts=samples.pictures(a if found else None)
+            + [
                 Histogram(title=title, circuit=i, ideal=ideals[i] if found else None, x_label=label)
                 for i, (title, label) in enumerate(titles.items())
             ],

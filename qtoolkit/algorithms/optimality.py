@@ -87,8 +87,8 @@ class GroverOptimality(StatedExperiment):
         fewest = math.ceil(math.sqrt(needed_drift(size)) / 2)
         if shown:
             summary = (
-                f"The drift stays within 4k², and is {drifts[-1].value:.4g} at k = {len(ks)}. Finding "
-                f"one item of {size:,} half the time needs {needed_drift(size):.3g}, so "
+                f"The drift stays within 4k², and is {drifts[-1].value:.4g} at k = {len(ks)}. "
+                f"Finding one item of {size:,} half the time needs {needed_drift(size):.3g}, so "
                 f"k ≥ {fewest}."
             )
         elif within:

@@ -185,7 +185,7 @@ class SearchExperiment(StatedExperiment):
         width = search.oracle.input_bits
         charts: list[Chart] = [
             Histogram(
-                title=f"Searching for {search.goal}: {search.iterations[place]} iteration(s)",
+                title=f"Searching for {search.goal}, at k = {search.iterations[place]}",
                 circuit=search.first + place,
                 ideal=ideal,
                 marked=[format(x, f"0{width}b") for x in search.marked] * shown,

@@ -132,7 +132,7 @@ class QuantumWalk(StatedExperiment):
         _, _, ideal, diffusive = rows[-1]
         if shown:
             summary = (
-                f"After {steps} step(s) the spread is {spreads[-1]}, against {ideal:.3f} in theory "
+                f"At t = {steps} the spread is {spreads[-1]}, against {ideal:.3f} in theory "
                 f"and {diffusive:.3f} for the classical walk."
             )
         elif last.looks_like_noise:
@@ -169,7 +169,7 @@ class QuantumWalk(StatedExperiment):
                 self._positions_plot(found[-1], theories[-1], classical),
                 self._spread_plot(spreads),
                 Histogram(
-                    title=f"The position register after {steps} step(s)",
+                    title=f"The position register at t = {steps}",
                     circuit=len(times) - 1,
                     ideal=last.listed(counts),
                     x_label="Site" if self.cycle else "Position in two's complement",
@@ -191,7 +191,7 @@ class QuantumWalk(StatedExperiment):
         shares = [Score(found.get(x, 0), shots).estimate for x in seen]
         xs, where = [float(x) for x in reached], f"cycle of {self.cycle}" if self.cycle else "line"
         return Plot(
-            title=f"{self.steps} step(s) on a {where}",
+            title=f"The walk on a {where} at t = {self.steps}",
             x_label="Position",
             y_label="Probability",
             series=[

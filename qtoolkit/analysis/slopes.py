@@ -5,11 +5,13 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from qtoolkit.analysis.charts import Chart, Pictures
 from qtoolkit.analysis.outcome import Table
 from qtoolkit.analysis.scores import Score
 
 _MOST_SOLUTIONS = 64
 _SHOWN_SAMPLES = 12
+_WIDEST_PICTURE = 40
 
 
 def solutions(s: int, t: int, modulus: int) -> range:
@@ -54,6 +56,20 @@ class Samples:
             rows.append([s, t, count, "any" if s == t == 0 else text])
         title = f"The commonest samples, each with s + a·t = 0 (mod {self.modulus})"
         return Table(title=title, columns=["s", "t", "Shots", "a"], rows=rows)
+
+    def pictures(self, slope: int | None) -> list[Chart]:
+        """Draw the plane of samples, if it is small, beside the line that a slope predicts."""
+        if self.modulus > _WIDEST_PICTURE:
+            return []
+        entries, white = range(self.modulus), max(self.counts.values())
+        panels = {"measured": [[self.counts.get((s, t), 0) for t in entries] for s in entries]}
+        if slope is not None:
+            line = [
+                [white * ((s + slope * t) % self.modulus == 0) for t in entries] for s in entries
+            ]
+            panels[f"theory: s + {slope}·t = 0 (mod {self.modulus})"] = line
+        title = "Samples: s runs down from 0, t runs across, and white is commonest"
+        return [Pictures(title=title, panels=panels, white=white)]
 
     def _solved(self, s: int, t: int) -> range:
         return solutions(s, t, self.modulus) if s < self.modulus > t > 0 else range(0)

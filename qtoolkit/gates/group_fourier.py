@@ -61,9 +61,9 @@ def uniform_superposition(moduli: Sequence[int]) -> QuantumCircuit:
         if modulus == 2 ** len(qubits):
             circuit.h(qubits)
         else:
-            gate = UniformSuperpositionGate(modulus, len(qubits))
-            gate.label = f"0…{modulus - 1}"
-            circuit.append(gate, qubits)
+            spread = UniformSuperpositionGate(modulus, len(qubits)).definition
+            spread.name = f"uniform_{modulus}"
+            circuit.append(spread.to_gate(label=f"Σ 0…{modulus - 1}"), qubits)
     return circuit
 
 

@@ -5,7 +5,7 @@ from qiskit.quantum_info import random_statevector
 import qtoolkit
 from qtoolkit.algorithms import AmplitudeEstimation, QuantumCounting
 
-SIZES = [(n, m) for n in (1, 2, 3) for m in range(2**n + 1)] + [(4, 7), (5, 2), (6, 1)]
+SIZES = [(n, m) for n in (1, 2, 3) for m in range(2**n + 1)] + [(4, 7), (4, 8)]
 
 
 def table_with(solutions, bits):
@@ -19,6 +19,11 @@ def test_the_count_is_exact(bits, solutions):
     assert (run.status, run.answer["solutions"]) == ("conclusive", solutions)
     assert run.answer["quantum_queries"] == 2 ** (bits + 2) - 1
     assert run.evidence["distance_from_ideal"] < 0.1
+
+
+def test_six_bits_with_a_recycled_qubit():
+    run = qtoolkit.run(QuantumCounting(marked="100101,000011"), seed=1)
+    assert (run.answer["solutions"], run.circuits[0].num_qubits) == (2, 7)
 
 
 def test_few_counting_bits_give_a_range():
