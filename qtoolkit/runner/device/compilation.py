@@ -10,6 +10,7 @@ from qiskit.transpiler.passes.layout.vf2_layout import VF2LayoutStopReason
 
 from qtoolkit.errors import InputError
 from qtoolkit.runner.device.calibration import Device
+from qtoolkit.runner.device.clifford import MOST_DENSE_QUBITS, is_clifford, without_odd_angles
 from qtoolkit.runner.device.feed_forward import fit
 from qtoolkit.runner.device.fidelity import expected_fidelity, on_best_qubits, weakest_part
 from qtoolkit.runner.device.forms import SEMI_CLASSICAL, variants
@@ -131,8 +132,9 @@ def _best_of(first: Placed, others: list[Placed]) -> Placed:
 
 
 def _routings(circuit: QuantumCircuit, device: Device, level: int = 3) -> Iterator[Placed]:
+    clifford = circuit.num_qubits > MOST_DENSE_QUBITS and all(map(is_clifford, circuit.data))
     for seed in range(MOST_ROUTINGS):
-        search = _pass_manager(device, level, seed)
+        search = _pass_manager(device, level, seed, clifford)
         try:
             wide = search.run(circuit)
         except TranspilerError as error:
@@ -147,8 +149,9 @@ def _routings(circuit: QuantumCircuit, device: Device, level: int = 3) -> Iterat
 
 
 @lru_cache(maxsize=4 * MOST_ROUTINGS)
-def _pass_manager(device: Device, level: int, seed: int) -> PassManager:
-    return generate_preset_pass_manager(level, target=device.target, seed_transpiler=seed)
+def _pass_manager(device: Device, level: int, seed: int, clifford: bool) -> PassManager:
+    passes = generate_preset_pass_manager(level, target=device.target, seed_transpiler=seed)
+    return without_odd_angles(passes, device.target) if clifford else passes
 
 
 def _size(placed: Placed) -> int:

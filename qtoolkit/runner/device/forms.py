@@ -85,8 +85,8 @@ def _lowerings(circuit: QuantumCircuit, qubits: int) -> list[Variant]:
 
 def _forms_in(circuit: QuantumCircuit) -> list[str]:
     offered = dict.fromkeys(form for gate in _named_gates(circuit) for form in gate.forms)
-    # Multi-controlled gates are mostly inside other gates, where their forms cannot be seen.
-    nested = WORKSPACE_FORMS if offered else ()
+    # Oracles and multi-controlled gates are mostly inside other gates, which hide their forms.
+    nested = ("table", *WORKSPACE_FORMS) if offered else ()
     return [form for form in (*offered, *nested) if form not in _FOR_SIMULATORS]
 
 

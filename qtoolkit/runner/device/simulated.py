@@ -6,10 +6,14 @@ from qtoolkit.errors import InputError
 from qtoolkit.runner.backend import ImmediateBackend
 from qtoolkit.runner.device.calibration import Device
 from qtoolkit.runner.device.compilation import NOISE_FLOOR, Compiled, compile_for
-from qtoolkit.runner.device.simulation import is_slow, simulate
+from qtoolkit.runner.device.simulation import simulate, simulation_seconds
 from qtoolkit.runner.settings import Settings
 from qtoolkit.runner.task import Execution
 from qtoolkit.store.record import Source
+
+# Seconds of simulation that are not begun unasked.
+_LONG = 600
+_LONG_FOR_NOISE = 30
 
 NO_COHERENT_ERRORS = (
     "Decoupling and twirling are applied on IBM hardware only: they act on coherent errors, "
@@ -34,7 +38,8 @@ class SimulatedDevice(ImmediateBackend):
     def execute(self, circuit: QuantumCircuit, shots: int, seed: int) -> Execution:
         asked = self.settings
         compiled = compile_for(circuit, self.device, mitigate=asked.mitigate, force=asked.force)
-        self._check_worthwhile(compiled, shots)
+        if not asked.force:
+            self._check_worthwhile(compiled, shots)
         bits, methods = simulate(compiled.placed, shots, seed)
         resources = compiled.readout.resources.model_copy(update={"engine": f"Aer {methods}"})
         notes = [*compiled.readout.notes, *self._notes(compiled)]
@@ -42,12 +47,22 @@ class SimulatedDevice(ImmediateBackend):
         return readout.execution(circuit, bits, compiled.placed.spanning_device())
 
     def _check_worthwhile(self, compiled: Compiled, shots: int) -> None:
-        size = compiled.readout.resources
-        if not self.settings.force and compiled.returns_noise and is_slow(compiled.placed, shots):
+        size, seconds = compiled.readout.resources, simulation_seconds(compiled.placed, shots)
+        cause = (
+            f"On {self.name} this circuit takes {size.two_qubit_gates:,} two-qubit gates on "
+            f"{size.qubits} qubits"
+        )
+        if seconds > _LONG_FOR_NOISE and compiled.returns_noise:
             raise InputError(
-                f"On {self.name} this circuit takes {size.two_qubit_gates:,} two-qubit gates on "
-                f"{size.qubits} qubits, so a long simulation would return noise: choose a smaller "
-                "problem, or add --force."
+                f"{cause}, so a long simulation would return noise: choose a smaller problem, or "
+                "add --force."
+            )
+        if seconds > _LONG:
+            fewer = int(shots * _LONG / seconds / 2)
+            remedy = f"take --shots {fewer}" if fewer >= 50 else "choose a smaller problem"
+            raise InputError(
+                f"{cause}, and simulating {shots:,} noisy shots of it may take over "
+                f"{_LONG // 60} minutes: {remedy}, or add --force."
             )
 
     def _notes(self, compiled: Compiled) -> list[str]:

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 import numpy as np
 from qiskit import QuantumCircuit
-from qiskit.circuit import CircuitInstruction
 from qiskit_aer import AerSimulator
 from qiskit_aer.noise import NoiseModel, ReadoutError
 
@@ -13,17 +12,16 @@ from qtoolkit.errors import InputError, RunError
 from qtoolkit.gates.deferral import is_dynamic
 from qtoolkit.limits import memory_budget
 from qtoolkit.runner.device.channels import gate_error, idle_error
+from qtoolkit.runner.device.clifford import MOST_DENSE_QUBITS, is_clifford, with_exact_turns
 from qtoolkit.runner.device.corrections import bit_numbers
 from qtoolkit.runner.device.placement import Placed
 from qtoolkit.runner.device.readout import Bits, bits_of
 
-_CLIFFORD = frozenset(("cx", "cz", "ecr", "id", "measure", "reset", "sx", "x"))
 _MOST_DENSITY_QUBITS = 11
-_MOST_VECTOR_QUBITS = 15
 
 # Work is counted in amplitudes updated by two-qubit gates.
 _GATE_OVERHEAD = 1000
-_SLOW_WORK = 4e9
+_WORK_PER_SECOND = 1.5e8
 
 
 def simulate(placed: Placed, shots: int, seed: int) -> tuple[Bits, str]:
@@ -42,7 +40,7 @@ def simulate(placed: Placed, shots: int, seed: int) -> tuple[Bits, str]:
         simulator = AerSimulator(method=method, noise_model=_noise_model(placed, part, method))
         circuit = _with_idle_decay(placed, part, method)
         if method == "stabilizer":
-            circuit = _with_exact_turns(circuit)
+            circuit = with_exact_turns(circuit)
         result = simulator.run(circuit, shots=shots, seed_simulator=rng.integers(2**31)).result()
         if not result.success:
             raise RunError(f"Aer could not simulate {placed.device.name}: {result.status}")
@@ -54,49 +52,39 @@ def simulate(placed: Placed, shots: int, seed: int) -> tuple[Bits, str]:
     return bits[:, columns], ", ".join(sorted(methods))
 
 
-def is_slow(placed: Placed, shots: int) -> bool:
-    """Whether a simulation would take more than about half a minute."""
-    work = 0
+def simulation_seconds(placed: Placed, shots: int) -> float:
+    """Return the order of magnitude of the time that `simulate` takes."""
+    work = 0.0
     for part in placed.independent_parts():
         gates = sum(len(on) == 2 and on[0] in part for _, on in placed.steps())
-        amplitudes = 2 ** min(len(part), _MOST_VECTOR_QUBITS)
-        each = {"density_matrix": 4 * amplitudes**2, "stabilizer": shots * _GATE_OVERHEAD}
-        work += gates * each.get(
-            _method(placed, part, shots), shots * (amplitudes + _GATE_OVERHEAD)
-        )
-    return work > _SLOW_WORK
+        work += gates * min(_costs(placed, part, shots).values())
+    return work / _WORK_PER_SECOND
 
 
 def _method(placed: Placed, part: Sequence[int], shots: int) -> str:
+    costs = _costs(placed, part, shots)
+    return min(costs, key=costs.__getitem__)
+
+
+def _costs(placed: Placed, part: Sequence[int], shots: int) -> dict[str, float]:
+    """Return the work for each two-qubit gate, by each method that can do the job."""
     qubits = len(part)
-    # One density matrix costs as much as 4·2^n state vectors, and serves every shot.
-    small = qubits <= _MOST_DENSITY_QUBITS and 4 * 2**qubits <= shots
-    if small and not is_dynamic(placed.circuit):
-        return "density_matrix"
-    if qubits > 8 and all(_is_clifford(item) for item, on in placed.steps() if on[0] in part):
-        return "stabilizer"
-    return "statevector" if qubits <= _MOST_VECTOR_QUBITS else "matrix_product_state"
-
-
-def _is_clifford(item: CircuitInstruction) -> bool:
-    if item.name == "rz":
-        return abs(math.remainder(float(item.params[0]), math.pi / 2)) < 1e-10
-    return item.name in _CLIFFORD
-
-
-def _with_exact_turns(circuit: QuantumCircuit) -> QuantumCircuit:
-    """Write each RZ as a power of S. Aer's stabilizer method allows no rounding in an angle."""
-    exact = circuit.copy_empty_like()
-    for item in circuit.data:
-        if item.name == "rz":
-            for _ in range(round(float(item.params[0]) / (math.pi / 2)) % 4):
-                exact.s(item.qubits[0])
-        elif item.is_control_flow():
-            blocks = [_with_exact_turns(block) for block in item.operation.blocks]
-            exact.append(item.operation.replace_blocks(blocks), item.qubits, item.clbits)
-        else:
-            exact._append(item)
-    return exact
+    steps = [(item, on) for item, on in placed.steps() if on[0] in part]
+    if qubits > MOST_DENSE_QUBITS and all(is_clifford(item) for item, _ in steps):
+        return {"stabilizer": shots * _GATE_OVERHEAD}
+    costs: dict[str, float] = {}
+    if qubits <= _MOST_DENSITY_QUBITS and not is_dynamic(placed.circuit):
+        costs["density_matrix"] = 16 * 4**qubits
+    if 32 * 2**qubits < memory_budget():
+        costs["statevector"] = shots * (2**qubits + _GATE_OVERHEAD)
+    # A gate across a cut can at most double the bond there.
+    pairs = [sorted(on) for _, on in steps if len(on) == 2]
+    bond = max(
+        min(sum(low <= wire < high for low, high in pairs), place + 1, qubits - place - 1)
+        for place, wire in enumerate(part)
+    )
+    costs["matrix_product_state"] = shots * (20 * 8.0**bond + 10 * _GATE_OVERHEAD)
+    return costs
 
 
 def _noise_model(placed: Placed, part: Sequence[int], method: str) -> NoiseModel:
