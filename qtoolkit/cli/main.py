@@ -1,6 +1,7 @@
 """Finds the commands, runs one, and turns errors into sentences and exit statuses."""
 
 import io
+import os
 import pkgutil
 import sys
 from collections.abc import Sequence
@@ -26,6 +27,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(encoding="utf-8")
     try:
         status = _app(words)(words, exit_on_error=False, print_error=False)
+        sys.stdout.flush()
     except (InputError, CycloptsError) as error:
         print_error(str(error))
         return BAD_INPUT
@@ -35,6 +37,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except MemoryError:
         print_error("The machine ran out of memory: choose a smaller problem or fewer shots.")
         return BAD_INPUT
+    except BrokenPipeError:
+        # A reader such as `head` has left. Python would flush, and fail, once more as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return FAILED
     except KeyboardInterrupt:
         print_error("Interrupted. Finished and submitted runs are saved: see `qtoolkit runs`.")
         return INTERRUPTED

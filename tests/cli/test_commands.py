@@ -2,6 +2,8 @@
 
 import json
 import shlex
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -122,6 +124,13 @@ def test_export_and_draw_write_files_and_keep_those_that_exist(cli):
     assert qasm2.load("s.qasm").num_qubits == 3
     assert cli("draw", "s.qasm", "-o", "s.pdf")[0] == 0
     assert Path("s.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_a_closed_pipe_gives_no_traceback():
+    command = [sys.executable, "-m", "qtoolkit", "list", "--markdown"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.close()
+        assert process.stderr.read() == b""
 
 
 def test_list(cli):
