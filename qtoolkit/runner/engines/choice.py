@@ -19,7 +19,13 @@ from qtoolkit.runner.engines import (
     stabilizer,
 )
 from qtoolkit.runner.engines.repeats import find_repetition
-from qtoolkit.runner.engines.steps import MAX_KEPT_STEPS, Step, Unsupported, read_steps
+from qtoolkit.runner.engines.steps import (
+    MAX_KEPT_STEPS,
+    Step,
+    Unsupported,
+    is_large_array,
+    read_steps,
+)
 from qtoolkit.runner.noise import Noise
 from qtoolkit.runner.resources import active_qubits, measure_steps
 from qtoolkit.runner.task import Execution
@@ -34,7 +40,8 @@ _PERMUTATIONS = ("x", "cx", "ccx", "swap", "cswap", "mcx", "measure", "barrier")
 
 def execute(circuit: QuantumCircuit, shots: int, seed: int, noise: Noise) -> Execution:
     """Sample a circuit. The record of its resources names the engine."""
-    if done := stabilizer.execute(circuit, shots, seed, noise):
+    arrays = (is_large_array(i.operation) for i in circuit.data if not i.is_standard_gate())
+    if not any(arrays) and (done := stabilizer.execute(circuit, shots, seed, noise)):
         return done
     if noise.on_gates:
         plan = aer.expand(aer.plan(circuit, noise), noise)

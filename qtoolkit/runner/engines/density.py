@@ -123,7 +123,7 @@ def _diagonals(states: Array) -> NDArray[np.float64]:
 
 def _channel(*kraus: NDArray[np.number]) -> Array:
     """Return ρ → Σ KρK† as a matrix on the entries of ρ, taken row by row."""
-    return np.sum([np.kron(each, each.conj()) for each in kraus], axis=0, dtype=np.complex128)
+    return np.asarray(sum(np.kron(each, each.conj()) for each in kraus), dtype=np.complex128)
 
 
 def _gate_error(noise: Noise, qubits: int) -> Array:
@@ -138,4 +138,4 @@ def _gate_error(noise: Noise, qubits: int) -> Array:
         [_ZERO + np.sqrt(1 - noise.damping) * _ONE, np.sqrt(noise.damping) * _LOWER],
     ):
         error = _channel(*(reduce(np.kron, ks) for ks in product(kraus, repeat=qubits))) @ error
-    return error.astype(np.complex128)
+    return np.asarray(error, dtype=np.complex128)

@@ -185,17 +185,19 @@ class _Reader:
             return [Step("phase", places, ((all_set, cmath.exp(1j * operation.params[0])),))]
         if isinstance(operation, DiagonalGate):
             return [Step("diagonal", places, np.array(operation.params, dtype=complex))]
-        if len(places) > MAX_SYNTHESISED_QUBITS and _holds_numbers(operation):
+        if is_large_array(operation):
             raise Unsupported
         if isinstance(operation, UnitaryGate) and (action := _action_of(operation.to_matrix())):
             return [Step(action[0], places, action[1])]
         return self.read(definition_of(operation), places, (), depth)
 
 
-def _holds_numbers(operation: Operation) -> bool:
-    """Whether this is a matrix or a state, whose circuit takes exponential time to find."""
+def is_large_array(operation: Operation) -> bool:
+    """Whether this is a large matrix or state, whose circuit takes exponential time to find."""
+    if operation.num_qubits <= MAX_SYNTHESISED_QUBITS:
+        return False
     base: Gate = getattr(operation, "base_gate", operation)
-    numbers = getattr(base, "params", ())
+    numbers = [value for value in getattr(base, "params", ()) if not isinstance(value, str)]
     return len(numbers) >= 2**MAX_SYNTHESISED_QUBITS or any(
         isinstance(number, np.ndarray) for number in numbers
     )

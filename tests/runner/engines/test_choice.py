@@ -5,8 +5,10 @@ import numpy as np
 import pytest
 from qiskit import QuantumCircuit
 from qiskit.circuit.classical import expr
-from qiskit.quantum_info import Statevector
+from qiskit.circuit.library import Initialize
+from qiskit.quantum_info import Statevector, random_statevector
 
+import qtoolkit
 from qtoolkit import InputError
 from qtoolkit.gates.modular import ModularMultiplier
 from qtoolkit.gates.oracle import MarkedOracle, PhaseOracle
@@ -114,6 +116,24 @@ def test_a_circuit_too_large_for_memory_is_refused_early(backend, noise):
         assert tracemalloc.get_traced_memory()[1] < 200 * 2**20
     finally:
         tracemalloc.stop()
+
+
+def test_a_large_state_goes_to_aer_without_being_synthesised(monkeypatch, follows):
+    state = random_statevector(2**6, seed=1)
+    circuit = QuantumCircuit(6)
+    circuit.initialize(state)
+    circuit.measure_all()
+    monkeypatch.setattr(Initialize, "_define", lambda gate: pytest.fail("It was synthesised."))
+    assert follows(execute(circuit, 5000).counts, state.probabilities_dict()) > 1e-4
+
+
+def test_the_discrete_logarithm_runs_its_arithmetic_on_the_sparse_engine():
+    experiment = qtoolkit.experiment("discrete-logarithm", modulus=101, base=2, target=37)
+    run = qtoolkit.run(experiment, shots=100, seed=1)
+    (resources,) = run.resources
+    assert pow(2, run.answer["logarithm"], 101) == 37
+    assert resources["engine"] == sparse.ENGINE
+    assert resources["forms"]["controlled_multiplier"] == "gates"
 
 
 def test_the_sparse_engine_stops_at_its_memory_limit(monkeypatch):
