@@ -6,6 +6,7 @@ Our times cover all of `qtoolkit.run`: building, simulating and decoding. Every 
 import argparse
 import json
 import os
+import statistics
 import subprocess
 import sys
 import threading
@@ -15,6 +16,7 @@ from pathlib import Path
 
 import psutil
 from peers import plain_qiskit
+from qiskit import QuantumCircuit, qasm2
 
 import qtoolkit
 
@@ -23,25 +25,25 @@ PEERS = {"qrisp": ["qrisp==0.9.10"], "mqt": ["mqt.bench==2.3.0", "qiskit-aer==0.
 FACTORS = {21: [3, 7], 55: [5, 11], 143: [11, 13], 323: [17, 19]}
 
 
-def timed(work, repeats=1):
-    """Return the least time that `work` took, and its result."""
-    times = []
-    for _ in range(repeats):
+def timed(work, *arguments):
+    """Return the seconds that `work` took, and its result."""
+    start = time.perf_counter()
+    result = work(*arguments)
+    return time.perf_counter() - start, result
+
+
+def ours(name, expected, *, shots=None, backend="local", noise=None, repeats=3, **parameters):
+    """Return the mean time over some seeds, and the engine. A seed also draws Shor's bases."""
+    seconds = []
+    for seed in range(repeats):
         start = time.perf_counter()
-        result = work()
-        times.append(time.perf_counter() - start)
-    return min(times), result
-
-
-def ours(name, expected, *, shots=None, repeats=3, **parameters):
-    def work():
-        return qtoolkit.run(qtoolkit.experiment(name, **parameters), shots=shots, seed=7)
-
-    seconds, run = timed(work, repeats)
-    assert run.resources, "No circuit was executed."
-    assert run.status == "conclusive", run.summary
-    assert {key: run.answer[key] for key in expected} == expected, run.answer
-    return seconds, run.resources[0]["engine"]
+        experiment = qtoolkit.experiment(name, **parameters)
+        run = qtoolkit.run(experiment, shots=shots, backend=backend, noise=noise, seed=seed)
+        seconds.append(time.perf_counter() - start)
+        assert run.resources, "No circuit was executed."
+        assert run.status == "conclusive", run.summary
+        assert {key: run.answer[key] for key in expected} == expected, run.answer
+    return statistics.fmean(seconds), run.resources[0]["engine"]
 
 
 def with_peak_memory(work):
@@ -76,22 +78,40 @@ def peer_seconds(name, python, moduli=()):
     return {int(key): value for key, value in json.loads(output.splitlines()[-1]).items()}
 
 
+def figure(number):
+    return f"{float(f'{number:.3g}'):,g}"
+
+
 def row(work, timing, peer="", theirs=None):
     seconds, engine = timing
-    compared = f"{theirs:.3g} | {theirs / seconds:.3g}" if theirs else " | "
-    print(f"| {work} | {engine} | {seconds:.3g} | {peer} | {compared} |", flush=True)
+    compared = f"{figure(theirs)} | {figure(theirs / seconds)}" if theirs else " | "
+    print(f"| {work} | {engine} | {figure(seconds)} | {peer} | {compared} |", flush=True)
 
 
 def shor(options):
     qrisp = peer_seconds("qrisp", options.qrisp, FACTORS)
-    mqt = peer_seconds("mqt", options.mqt)
-    timing = ours("shor", {"factors": [3, 5]}, modulus=15, base=4)
-    row("Shor on 15", timing, "MQT Bench on Aer", mqt[15])
     for modulus, factors in FACTORS.items():
-        timing = ours("shor", {"factors": factors}, modulus=modulus, base=2)
+        timing = ours("shor", {"factors": factors}, repeats=5, modulus=modulus)
         row(f"Shor on {modulus}", timing, "Qrisp", qrisp[modulus])
     large_shor([139, 157], 12083, 1024, "Qrisp on 143", qrisp[143])
     large_shor([1019, 1021], 2, 16, "Qrisp on 323", qrisp[323])
+
+
+def mqt(options):
+    timing = ours("shor", {"factors": [3, 5]}, modulus=15, base=4)
+    row("Shor on 15, base 4", timing, "MQT Bench on Aer", peer_seconds("mqt", options.mqt)[15])
+
+
+def aer(options):
+    for p, q in [(3, 5), (3, 7), (3, 11), (5, 7), (5, 11)]:
+        timing = ours("shor", {"factors": [p, q]}, backend="aer", modulus=p * q)
+        row(f"Shor on {p * q} with `--backend aer`", timing)
+
+
+def logarithm(options):
+    problem = {"modulus": 1019, "base": 2, "target": pow(2, 701, 1019)}
+    timing = ours("discrete-logarithm", {"logarithm": 701}, **problem)
+    row("Discrete logarithm modulo 1019", timing)
 
 
 def large_shor(factors, base, shots, peer="", theirs=None):
@@ -115,45 +135,81 @@ def grover(options):
 
 
 def teleportation(options):
-    theirs, _ = timed(lambda: plain_qiskit.simulate(plain_qiskit.teleportation(), 100_000), 2)
-    timing = ours("teleportation", {}, shots=100_000, state="0.6|0> + 0.8|1>")
-    row("Teleportation, 100,000 shots", timing, "Aer with `if_test`", theirs)
+    """Our run has ten circuits of this size, to test several states. The peer's has one."""
+    circuit = plain_qiskit.teleportation()
+    for title, rate in {"Teleportation": 0, "Noisy teleportation": 0.01}.items():
+        model = plain_qiskit.depolarizing(rate) if rate else None
+        theirs, _ = timed(plain_qiskit.simulate, circuit, 100_000, model)
+        timing = ours("teleportation", {}, shots=100_000, noise={"depolarizing": rate})
+        row(f"{title}, 100,000 shots", timing, "Aer with `if_test`", theirs)
 
 
 def clifford(options):
     for name, sizes in {"bernstein-vazirani": (250, 500, 1000), "simon": (50, 100, 200)}.items():
         for bits in sizes:
             secret = ("110" * bits)[:bits]
-            timing = ours(name, {"secret": secret}, repeats=1, secret=secret)
+            timing = ours(name, {"secret": secret}, secret=secret)
             row(f"`{name}`, {bits} bits", timing)
 
 
 def other(options):
     for name, shots, circuit in plain_qiskit.other_circuits():
-        theirs, _ = timed(lambda c=circuit, s=shots: plain_qiskit.simulate(c, s), 2)
-        timing = ours("circuit", {}, shots=shots, repeats=2, file=circuit)
-        row(name, timing, "`transpile`, Aer", theirs)
+        # The two take turns, so that a busy spell slows both.
+        theirs, timings = [], []
+        for _ in range(2):
+            theirs.append(timed(plain_qiskit.simulate, circuit, shots)[0])
+            timings.append(ours("circuit", {}, shots=shots, repeats=1, file=circuit))
+        row(name, min(timings), "`transpile`, Aer", min(theirs))
+
+
+def files(options):
+    """Give each file enough shots for Aer to take over a second."""
+    for file in sorted(options.files.glob("*.qasm")):
+        try:
+            circuit = QuantumCircuit.from_qasm_file(file)
+        except qasm2.QASM2ParseError:
+            print(f"Skipped {file.name}, which Qiskit cannot read.", file=sys.stderr)
+            continue
+        if "measure" not in circuit.count_ops():
+            circuit.measure_all()
+        shots = 1024
+        while (seconds := timed(plain_qiskit.simulate, circuit, shots)[0]) < 1:
+            shots *= 8 if seconds < 0.2 else 2
+        row(
+            f"{file.name}, {shots:,} shots",
+            ours("circuit", {}, shots=shots, repeats=1, file=file),
+            "`transpile`, Aer",
+            seconds,
+        )
 
 
 def largest(options):
-    large_shor([4079, 4091], 2, 4)
+    large_shor([4079, 4091], 2, 1)
 
 
 def main():
-    groups = {group.__name__: group for group in (shor, grover, teleportation, clifford, other)}
+    usual = (shor, mqt, aer, logarithm, grover, teleportation, clifford, other)
+    groups = {group.__name__: group for group in (*usual, files, largest)}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", nargs="+", choices=[*groups, "largest"], default=list(groups))
+    parser.add_argument(
+        "--only",
+        nargs="+",
+        choices=groups,
+        default=[group.__name__ for group in usual],
+        help="the groups of rows to run; by default, all but files and largest",
+    )
+    parser.add_argument("--files", type=Path, default=Path(), help="a folder of .qasm files")
     for name in PEERS:
         parser.add_argument(f"--{name}", metavar="PYTHON", help=f"a Python that has {name}")
     options = parser.parse_args()
 
     plain_qiskit.simulate(plain_qiskit.teleportation())
-    for name in ("shor", "grover", "teleportation", "simon"):
+    for name in ("shor", "grover", "teleportation", "simon", "circuit"):
         qtoolkit.run(name, seed=7)
     print("| Work | Engine | Seconds | Peer | Peer's seconds | Times as fast |")
     print("|---|---|--:|---|--:|--:|")
     for name in options.only:
-        (groups | {"largest": largest})[name](options)
+        groups[name](options)
 
 
 if __name__ == "__main__":

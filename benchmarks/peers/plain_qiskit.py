@@ -6,10 +6,19 @@ from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, transpile
 from qiskit.circuit.library import QFTGate, efficient_su2, grover_operator, quantum_volume
 from qiskit.circuit.random import random_circuit
 from qiskit_aer import AerSimulator
+from qiskit_aer.noise import NoiseModel, depolarizing_error
 
 
-def simulate(circuit, shots=1024):
-    simulator = AerSimulator()
+def depolarizing(rate):
+    """Return the noise that qtoolkit calls `depolarizing=rate`, for the gates of teleportation."""
+    model = NoiseModel()
+    model.add_all_qubit_quantum_error(depolarizing_error(rate * 4 / 3, 1), ["h", "ry", "x", "z"])
+    model.add_all_qubit_quantum_error(depolarizing_error(rate * 16 / 15, 2), ["cx"])
+    return model
+
+
+def simulate(circuit, shots=1024, noise_model=None):
+    simulator = AerSimulator(noise_model=noise_model)
     compiled = transpile(circuit, simulator, seed_transpiler=7)
     return simulator.run(compiled, shots=shots, seed_simulator=7).result().get_counts()
 
@@ -51,24 +60,24 @@ def teleportation():
 
 def other_circuits():
     """Yield a name, shots and a circuit that suits none of qtoolkit's own engines."""
-    fourier = QuantumCircuit(24)
-    fourier.ry(1, range(24))
-    fourier.append(QFTGate(24), range(24))
-    ansatz = efficient_su2(22, reps=6)
+    fourier = QuantumCircuit(23)
+    fourier.ry(1, range(23))
+    fourier.append(QFTGate(23), range(23))
+    ansatz = efficient_su2(22, reps=5)
     ansatz.assign_parameters([0.1 * k for k in range(ansatz.num_parameters)], inplace=True)
     static = {
-        "Fourier transform, 24 qubits": fourier,
-        "Quantum volume, 22 qubits": quantum_volume(22, 14, seed=7),
+        "Fourier transform, 23 qubits": fourier,
+        "Quantum volume, 22 qubits": quantum_volume(22, 10, seed=7),
         "Variational circuit, 22 qubits": ansatz,
-        "Random gates, 20 qubits": random_circuit(20, 60, seed=7),
-        "Random gates, 10 qubits, depth 5000": random_circuit(10, 5000, max_operands=2, seed=7),
+        "Random gates, 20 qubits": random_circuit(20, 30, seed=7),
+        "Random gates, 10 qubits, depth 1500": random_circuit(10, 1500, max_operands=2, seed=7),
     }
     for name, circuit in static.items():
         circuit.measure_all()
         yield name, 1024, circuit
 
     dynamic = QuantumCircuit(12, 12)
-    for layer in range(20):
+    for layer in range(8):
         dynamic.compose(random_circuit(12, 3, max_operands=2, seed=layer), inplace=True)
         dynamic.measure(layer % 12, layer % 12)
         with dynamic.if_test((dynamic.clbits[layer % 12], 1)):

@@ -88,7 +88,7 @@ class Curve:
 
     def plot(self) -> Plot:
         """Return the chart. An axis is logarithmic when its values are spread that way."""
-        places = [place[0] if place else "all seeds" for place in self.estimates]
+        places: list[Any] = [place[0] if place else "all seeds" for place in self.estimates]
         numeric = all(type(x) in (int, float) for x in places)
         groups: dict[str, list[tuple[Any, Estimate]]] = {}
         for x, (place, estimate) in zip(places, self.estimates.items(), strict=True):
