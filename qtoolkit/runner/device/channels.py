@@ -42,8 +42,9 @@ def idle_error(seconds: float, t1: float, t2: float, method: str) -> Instruction
     """Return the decay of a waiting qubit, in a form that Aer's `method` can apply."""
     if method == "density_matrix":
         return _relaxation(seconds, t1, t2).to_instruction()
-    # Up to T2 = T1 decay is a mixture of a reset and Z. Beyond it, no Clifford mixture is exact.
-    if method == "stabilizer" and t2 > t1:
+    # Up to T2 = T1 decay is a mixture of a reset and Z. Beyond it, no Clifford mixture is exact,
+    # and the exact channel is slow: short waits are then averaged over Paulis, as gates are.
+    if t2 > t1 and (method == "stabilizer" or seconds < t1 / 200):
         return PauliError(list("IXYZ"), _pauli_shares(seconds, t1, t2)).to_instruction()
     return thermal_relaxation_error(t1, t2, seconds).to_instruction()
 

@@ -16,6 +16,7 @@ from qtoolkit.runner.device.fidelity import expected_fidelity, on_best_qubits, w
 from qtoolkit.runner.device.forms import SEMI_CLASSICAL, variants
 from qtoolkit.runner.device.placement import Placed
 from qtoolkit.runner.device.readout import Readout, misreads_of
+from qtoolkit.runner.device.rewriting import semi_classical
 from qtoolkit.runner.resources import measure_resources
 from qtoolkit.store.record import Resources
 
@@ -80,7 +81,7 @@ def compile_for(
     Raises:
         TooLong: Unless `force` is set.
     """
-    _check_width(circuit, device)
+    _check_width(semi_classical(circuit) or circuit, device)
     options = [(each, fit(each.circuit, device)) for each in variants(circuit, device)]
     _check_width(min((fitted.circuit for _, fitted in options), key=_width), device)
     options = [option for option in options if _width(option[1].circuit) <= device.qubits]

@@ -26,7 +26,9 @@ def semi_classical(circuit: QuantumCircuit) -> QuantumCircuit | None:
         return None
     bits: list[Clbit] = [read[qubit] for qubit in qubits]
     powers = _controlled_powers(before, qubits)
-    rewritten = circuit.copy_empty_like()
+    kept = [qubit for qubit in circuit.qubits if not powers or qubit not in qubits[1:]]
+    rewritten = QuantumCircuit(kept, circuit.clbits, *circuit.cregs, name=circuit.name)
+    rewritten.metadata = circuit.metadata
     for item in before:
         if not powers or not powers.keys() & item.qubits:
             rewritten._append(item)

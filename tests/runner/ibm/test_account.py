@@ -110,3 +110,24 @@ def test_backends_lists_queues_and_quota(ibm):
         True,
         False,
     )
+
+
+def test_a_circuit_too_long_to_route_is_still_estimated_and_refused(ibm, monkeypatch):
+    monkeypatch.setattr("qtoolkit.runner.device.compilation._MOST_CNOTS_TO_ROUTE", 50)
+    search = qtoolkit.experiment("grover", marked=["1101"])
+    found = estimate(search, backend="ibm")
+    # Three iterations, of two four-qubit Z gates, of at least 12 CNOTs.
+    assert (found.resources[0].two_qubit_gates >= 72, "lower bounds" in found.notes[0]) == (
+        True,
+        True,
+    )
+    with pytest.raises(qtoolkit.InputError, match=r"before routing.*such as --marked 110\b"):
+        qtoolkit.run(search, backend="ibm")
+    assert not ibm.jobs
+    assert qtoolkit.run(search, backend="ibm", force=True).answer["marked"] == ["1101"]
+
+
+def test_a_spent_quota_stops_a_run_before_anything_is_sent(ibm, cli):
+    ibm.seconds_left = 0
+    status, _, errors = cli("run", "grover", "--marked", "10", "--backend", "ibm")
+    assert (status, "quota to renew" in errors, ibm.jobs) == (2, True, [])
