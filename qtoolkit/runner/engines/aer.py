@@ -11,13 +11,13 @@ from qiskit.circuit.library import DiagonalGate, Initialize, MCPhaseGate, MCXGat
 from qiskit_aer import AerSimulator
 
 from qtoolkit.analysis.counts import Counts
-from qtoolkit.errors import InputError, RunError
+from qtoolkit.errors import InputError
 from qtoolkit.gates.deferral import is_dynamic
 from qtoolkit.gates.lowering import definition_of, flatten, lower
 from qtoolkit.gates.pauli_noise import SAMPLED, SAMPLED_GATE
 from qtoolkit.limits import MAX_NESTING, memory_budget
 from qtoolkit.runner import progress
-from qtoolkit.runner.engines import aer_costs
+from qtoolkit.runner.engines import aer_costs, aer_process
 from qtoolkit.runner.engines.aer_channels import with_aer_channels
 from qtoolkit.runner.engines.aer_noise import noise_model
 from qtoolkit.runner.engines.tally import Tally, check_outcomes
@@ -90,18 +90,21 @@ def execute_expanded(chosen: Plan, shots: int, seed: int, noise: Noise) -> Execu
     dynamic = is_dynamic(flat)
     # Aer samples a density matrix once when there are more shots than amplitudes.
     as_density = shots > 2**chosen.qubits and 2 * chosen.qubits <= most_qubits()
-    batch = None
+    batch = shots
+    seconds = aer_costs.pass_seconds(chosen.qubits, len(flat), clifford=chosen.clifford)
     if dynamic or (random_gates and not as_density):
-        one_shot = aer_costs.pass_seconds(chosen.qubits, len(flat), clifford=chosen.clifford)
         worthwhile = max(2, 20 * len(flat) * aer_costs.SECONDS_TO_LOAD_A_GATE)
-        batch = max(16, int(worthwhile / one_shot))
+        batch = min(shots, max(16, int(worthwhile / seconds)))
+        seconds *= batch
+    elif random_gates and not chosen.clifford:
+        seconds *= 2**chosen.qubits
     if dynamic and not random_gates and not noise and chosen.qubits >= MIN_BRANCHING_QUBITS:
         options["shot_branching_enable"] = True
     if _has_loop(flat):
         # In dropping what follows the last measurement, Aer would drop the end of a loop too.
         options["enable_truncation"] = False
     simulator = AerSimulator(max_memory_mb=memory_budget() >> 20, **options)
-    counts, method = sample(with_aer_channels(flat), shots, seed, simulator, batch)
+    counts, method = sample(with_aer_channels(flat), shots, seed, simulator, batch, seconds)
     return Execution(counts, measure_resources(flat, f"Aer {method}", chosen.forms), flat)
 
 
@@ -110,14 +113,16 @@ def sample(
     shots: int,
     seed: int,
     simulator: AerSimulator,
-    batch: int | None = None,
+    batch: int,
+    seconds: float,
 ) -> tuple[Counts, str]:
     """Return the counts of a circuit of Aer's own gates, and the method that Aer used.
 
     Args:
         batch: The most shots to take between reports of progress.
+        seconds: Roughly how long those take.
     """
-    batch = min(batch or shots, MAX_BATCH_BITS // max(64, circuit.num_clbits))
+    batch = min(batch, MAX_BATCH_BITS // max(64, circuit.num_clbits))
     tally = Tally(circuit, 0, np.random.default_rng(seed))
     methods: Counter[str] = Counter()
     for done in range(0, shots, batch):
@@ -125,9 +130,7 @@ def sample(
             progress.status(f"{circuit.name}: {done:,} of {shots:,} shots", done / shots)
         taking = min(batch, shots - done)
         # Aer seeds shot k with seed + k, so a batch continues where the last one stopped.
-        result = simulator.run(circuit, shots=taking, seed_simulator=seed + done).result()
-        if not result.success:
-            raise RunError(f"Aer could not simulate the circuit: {result.status}")
+        result = aer_process.run(simulator, circuit, taking, seed + done, seconds)
         if "counts" in result.data():
             tally.tallies.update(result.get_counts())
         else:

@@ -7,10 +7,10 @@ from qiskit import QuantumCircuit
 from qiskit.transpiler import PassManager, passes
 from qiskit_aer import AerSimulator
 
-from qtoolkit.errors import RunError
 from qtoolkit.gates.deferral import defer_measurements, is_dynamic
 from qtoolkit.gates.pauli_noise import SAMPLED_GATE
-from qtoolkit.runner.engines import aer, aer_costs
+from qtoolkit.runner import progress
+from qtoolkit.runner.engines import aer, aer_costs, aer_process
 from qtoolkit.runner.engines.tally import Tally
 from qtoolkit.runner.noise import Noise
 from qtoolkit.runner.resources import active_qubits, measure_resources
@@ -33,6 +33,7 @@ def execute(chosen: aer.Plan, shots: int, seed: int, noise: Noise) -> Execution:
         chosen, dynamic = deferred, False
     one_pass = aer_costs.pass_seconds(chosen.qubits, len(chosen.circuit))
     if one_pass * (shots if dynamic else 1) > OPTIMISE_FROM_SECONDS:
+        progress.status(f"{chosen.circuit.name}: {chosen.qubits} qubits on Aer")
         chosen = replace(chosen, circuit=_optimised(chosen.circuit, dynamic))
     if not dynamic and shots >= max(MANY_SHOTS, 2**chosen.qubits // 32) and _is_pure(chosen):
         done = _from_probabilities(chosen, shots, seed, noise.readout)
@@ -87,9 +88,8 @@ def _from_probabilities(chosen: aer.Plan, shots: int, seed: int, readout: float)
     if not source:
         return aer.execute_expanded(chosen, shots, seed, Noise())
     unmeasured.save_probabilities(list(source.values()))
-    result = AerSimulator(method="statevector").run(unmeasured, shots=1).result()
-    if not result.success:
-        raise RunError(f"Aer could not simulate the circuit: {result.status}")
+    seconds = aer_costs.pass_seconds(chosen.qubits, len(circuit))
+    result = aer_process.run(AerSimulator(method="statevector"), unmeasured, 1, seed, seconds)
     weights = np.asarray(result.data()["probabilities"])
     tally = Tally(circuit, readout, np.random.default_rng(seed))
     drawn = tally.draw(shots, weights)

@@ -1,3 +1,5 @@
+import multiprocessing
+
 import numpy as np
 import pytest
 from qiskit import QuantumCircuit
@@ -8,7 +10,7 @@ from qiskit_aer import AerSimulator
 
 from qtoolkit import InputError
 from qtoolkit.gates.pauli_noise import PauliChannel
-from qtoolkit.runner.engines import aer, aer_shortcuts, tally
+from qtoolkit.runner.engines import aer, aer_process, aer_shortcuts, tally
 from qtoolkit.runner.noise import Noise
 
 
@@ -66,6 +68,27 @@ def test_batches_are_independent_and_add_up(monkeypatch):
     counts = aer.execute(circuit, 100, 1, Noise()).counts
     assert counts.shots == len(counts.order) == 100
     assert len(counts) > 95
+
+
+def test_a_long_job_gives_the_same_counts_from_its_own_process(random_dynamic_circuit, monkeypatch):
+    circuit, noise = random_dynamic_circuit(1), Noise(damping=0.1)
+    here = aer.execute(circuit, 50, 1, noise).counts
+    monkeypatch.setattr(aer_process, "SEPARATE_FROM_SECONDS", 0)
+    monkeypatch.setattr(AerSimulator, "_execute_circuits", lambda *_: pytest.fail("It ran here."))
+    assert dict(aer.execute(circuit, 50, 1, noise).counts) == dict(here)
+
+
+def test_ctrl_c_ends_a_long_jobs_process(random_dynamic_circuit, monkeypatch):
+    def interrupt(futures, timeout):
+        started.extend(set(multiprocessing.active_children()) - before)
+        raise KeyboardInterrupt
+
+    started, before = [], set(multiprocessing.active_children())
+    monkeypatch.setattr(aer_process, "SEPARATE_FROM_SECONDS", 0)
+    monkeypatch.setattr(aer_process, "wait", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        aer.execute(random_dynamic_circuit(1), 50, 1, Noise())
+    assert [process.is_alive() for process in started] == [False]
 
 
 def test_a_circuit_that_measures_nothing_reads_zeros():
