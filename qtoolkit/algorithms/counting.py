@@ -9,6 +9,7 @@ from qiskit import QuantumCircuit
 
 from qtoolkit.algorithms.boolean import one_register
 from qtoolkit.algorithms.good_states import MarkedExperiment, PreparedExperiment
+from qtoolkit.algorithms.order_finding import Counting
 from qtoolkit.algorithms.stated import remedy
 from qtoolkit.analysis.amplitudes import Reading, amplitude_distribution
 from qtoolkit.analysis.charts import Histogram
@@ -43,11 +44,11 @@ def counting_circuit(
 class _AngleExperiment(MarkedExperiment):
     """Measures the angle of Grover's rotation."""
 
-    bits: int | None = Field(None, ge=2, le=12)
+    bits: int | None = Field(None, ge=3, le=12)
     """The number of counting qubits. Each one more halves the error and doubles the queries."""
-    iterative: bool | None = None
-    """Recycle one counting qubit, with feed-forward in place of the inverse QFT. By default it
-    is recycled when the textbook's registers would pass 11 qubits."""
+    counting: Counting = "auto"
+    """A whole counting register, or one qubit that is measured and reused. `auto` reuses it past
+    11 qubits in all."""
 
     @abstractmethod
     def _default_bits(self, input_bits: int) -> int: ...
@@ -61,13 +62,13 @@ class _AngleExperiment(MarkedExperiment):
         bits = self.bits or self._default_bits(oracle.input_bits)
         prepare = self.preparation(oracle.input_bits)
         wide = bits + oracle.input_bits > _WIDEST_TEXTBOOK
-        recycled = wide if self.iterative is None else self.iterative
+        recycled = wide if self.counting == "auto" else self.counting == "recycled"
         return [counting_circuit(prepare, oracle, bits, recycled=recycled)]
 
     def adopt(self, imported: Results) -> Results:
         adopted = one_register(imported, self.title, self.bits)
-        if not 2 <= (width := adopted.counts[0].width) <= 12:
-            raise InputError(f"These counts have {width} bit(s): give 2 to 12 counting bits.")
+        if not 3 <= (width := adopted.counts[0].width) <= 12:
+            raise InputError(f"These counts have {width} bit(s): give 3 to 12 counting bits.")
         return adopted
 
     def _outcome(
@@ -111,7 +112,7 @@ class QuantumCounting(_AngleExperiment):
     title = "Quantum counting"
     examples = (
         Example({"marked": ["0011", "0110", "1101"]}, {"solutions": 3}),
-        Example({"expression": "(a | b) & (~a | c)", "iterative": True}, {"solutions": 4}),
+        Example({"expression": "(a | b) & (~a | c)", "counting": "recycled"}, {"solutions": 4}),
         Example({"expression": "a & ~a & b"}, {"solutions": 0}),
     )
 

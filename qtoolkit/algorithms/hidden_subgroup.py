@@ -71,7 +71,7 @@ class HiddenSubgroup(StatedExperiment):
     name = "hidden-subgroup"
     title = "Hidden subgroup"
     examples = (
-        Example({"moduli": [4, 6], "subgroup": "2,3"}, {"generators": [[2, 3]], "order": 2}),
+        Example({"moduli": [2, 4], "subgroup": "1,2"}, {"generators": [[1, 2]], "order": 2}),
         Example({"moduli": [12], "values": "a,b,c,a,b,c,a,b,c,a,b,c"}, {"generators": [[3]]}),
         Example({"moduli": [3, 3, 2], "subgroup": "1,2,0; 0,0,1"}, {"order": 6}),
     )

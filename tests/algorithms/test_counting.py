@@ -48,5 +48,5 @@ def test_counts_alone_give_the_chance():
 
 @pytest.mark.parametrize("counts", [{"0": 5, "1": 5}, {"0" * 13: 10}])
 def test_odd_widths_are_refused(counts):
-    with pytest.raises(qtoolkit.InputError, match="2 to 12"):
+    with pytest.raises(qtoolkit.InputError, match="3 to 12"):
         qtoolkit.analyze("amplitude-estimation", counts)

@@ -21,7 +21,7 @@ PROBLEMS = [
     ("qft", {"period": 1, "qubits": 2}),
     ("qft", {"state": "01"}),
     ("quantum-counting", {"marked": ["01"], "bits": 3}),
-    ("amplitude-estimation", {"marked": ["1"], "bits": 2}),
+    ("amplitude-estimation", {"marked": ["1"], "bits": 3}),
     ("hidden-subgroup", {"moduli": [4, 2], "subgroup": "2,0; 0,1"}),
     ("hidden-subgroup", {"moduli": [6], "subgroup": "3"}),
     ("discrete-logarithm", {"modulus": 5, "base": 2, "target": 1}),
@@ -32,7 +32,7 @@ PROBLEMS = [
     ("controlled-black-box", {"unitary": "Z"}),
 ]
 SHOTS = (100, 1024, 8192)
-TRIALS = 5
+TRIALS = 17
 
 
 def random_counts(circuit, shots, bias, rng):

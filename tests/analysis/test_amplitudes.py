@@ -29,3 +29,12 @@ def test_decay_towards_zero_is_not_a_count_of_zero():
 
 def test_two_distant_peaks_are_not_trusted():
     assert not Reading({"0001": 500, "0110": 490}).trusted
+
+
+@pytest.mark.parametrize("bits", [3, 4, 6])
+def test_every_chance_is_read_to_within_a_step(bits):
+    rng = np.random.default_rng(bits)
+    for chance in np.linspace(0, 1, 101):
+        reading = sampled(amplitude_distribution(chance, bits), 1024, rng)
+        assert reading.trusted
+        assert reading.interval[0] <= chance <= reading.interval[1]
