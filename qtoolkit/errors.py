@@ -31,6 +31,15 @@ def unknown_name(kind: str, name: str, choices: Iterable[str]) -> InputError:
     return InputError(f"There is no {kind} {shorten(name)!r}: {remedy}")
 
 
+def counted(number: int, noun: str) -> str:
+    """Write a number with its noun.
+
+    >>> counted(1, "shot"), counted(1024, "shot")
+    ('1 shot', '1,024 shots')
+    """
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
 def shorten(text: str, length: int = 60) -> str:
     """Cut a user's text to a length that fits in a message."""
     return text if len(text) <= length else text[: length - 1] + "…"

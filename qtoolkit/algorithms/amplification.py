@@ -22,7 +22,7 @@ from qtoolkit.analysis.search import (
     success_probability,
 )
 from qtoolkit.analysis.statistics import SIGNIFICANCE, allow_for
-from qtoolkit.errors import shorten
+from qtoolkit.errors import counted, shorten
 from qtoolkit.gates.oracle import Oracle, PhaseOracle
 from qtoolkit.gates.reflection import Diffuser
 from qtoolkit.gates.stages import mark_stage
@@ -42,7 +42,7 @@ def amplification_circuit(
     size = 2 * len(prepare) + 4 * prepare.num_qubits
     check_gates(iterations * size, f"Amplifying for {iterations:,} iterations")
     y = ClassicalRegister(prepare.num_qubits, "y")
-    circuit = prepare.copy(f"{iterations} iteration{'s' * (iterations != 1)}")
+    circuit = prepare.copy(counted(iterations, "iteration"))
     circuit.add_register(y)
     circuit.metadata = {"iterations": iterations}
     mark_stage(circuit, "The prepared state")
@@ -118,7 +118,7 @@ class AmplitudeAmplification(PreparedExperiment, StatedExperiment):
         ideal = self._ideal(oracle, chance, best.iterations)
         if found:
             summary = (
-                f"After {best.iterations} iteration(s), {best.score.value:.1%} of shots are good "
+                f"After {counted(best.iterations, 'iteration')}, {best.score.value:.1%} of shots are good "
                 f"({shorten(', '.join(good))}). In theory the preparation alone gives "
                 f"{100 * chance:.3g}%."
             )

@@ -1,6 +1,8 @@
 """The ways to state a Boolean function, and the one-query circuit that two algorithms share."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import ClassVar
 
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
 
@@ -21,7 +23,7 @@ FUNCTION_FIELDS = ("table", "expression", "cnf", "oracle")
 class BooleanExperiment(Experiment):
     """An experiment on a function f with one output bit."""
 
-    problem_fields = FUNCTION_FIELDS
+    problem_fields: ClassVar[Sequence[str]] = FUNCTION_FIELDS
 
     table: Table | None = None
     """The values f(0), f(1), ... such as `0110`, a table file, or a Python function of bits."""

@@ -12,7 +12,7 @@ from qtoolkit.analysis.charts import Guide, Plot, Series
 from qtoolkit.analysis.groups import birthday_queries
 from qtoolkit.analysis.ladder import mean_queries
 from qtoolkit.analysis.search import best_iterations, success_probability
-from qtoolkit.errors import InputError
+from qtoolkit.errors import InputError, counted
 from qtoolkit.gates.predicates import LookupOracle, Match
 from qtoolkit.gates.table_oracle import TableOracle
 from qtoolkit.inputs.truth_tables import Table, TruthTable, parse_table
@@ -96,7 +96,7 @@ class Collision(SearchExperiment):
         pair, summary = None, "No collision came up."
         if found is not None:
             pair = [self.name_item(x) for x in (first_with[f(found)], found)]
-            summary = f"With {stored} value(s) stored, f({pair[0]}) = f({pair[1]})."
+            summary = f"With {counted(stored, 'value')} stored, f({pair[0]}) = f({pair[1]})."
         return Finding(
             summary=summary,
             answer={"collision": pair},

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from qtoolkit.algorithms.searching import Finding, Searcher, SearchExperiment
-from qtoolkit.errors import InputError, shorten
+from qtoolkit.errors import InputError, counted, shorten
 from qtoolkit.gates.oracle import MarkedOracle
 from qtoolkit.gates.predicates import LookupOracle, Match
 from qtoolkit.inputs.validation import split_list
@@ -97,7 +97,7 @@ class Connectivity(SearchExperiment):
             components = sorted([joined, *(part for part in components if part[0] not in joined)])
         written = shorten(", ".join(f"{{{', '.join(map(str, part))}}}" for part in components), 80)
         return Finding(
-            summary=f"The graph is connected: {len(tree)} edge(s) span it."
+            summary=f"The graph is connected: a spanning tree has {counted(len(tree), 'edge')}."
             if len(components) == 1
             else f"The graph is not connected: its components are {written}.",
             answer={"connected": len(components) == 1, "components": components, "forest": tree},

@@ -21,7 +21,7 @@ from qtoolkit.analysis.statistics import (
     total_variation,
     wilson_interval,
 )
-from qtoolkit.errors import InputError
+from qtoolkit.errors import InputError, counted
 from qtoolkit.gates.oracle import Oracle
 from qtoolkit.model import Example
 
@@ -92,7 +92,7 @@ class DeutschJozsa(BooleanExperiment):
             ),
             charts=[
                 Histogram(
-                    title=f"Deutsch–Jozsa on {bits} bit{'s' * (bits > 1)}: {found or 'undecided'}",
+                    title=f"Deutsch–Jozsa on {counted(bits, 'bit')}: {found or 'undecided'}",
                     ideal=ideal,
                     marked=["0" * bits],
                     marked_label="always if constant, never if balanced",

@@ -12,7 +12,7 @@ from qtoolkit.analysis.counts import Results
 from qtoolkit.analysis.outcome import Outcome
 from qtoolkit.analysis.search import best_iterations, check_outcomes
 from qtoolkit.analysis.statistics import SIGNIFICANCE, allow_for
-from qtoolkit.errors import InputError
+from qtoolkit.errors import InputError, counted
 from qtoolkit.gates.formula_oracle import FormulaOracle
 from qtoolkit.gates.oracle import MarkedOracle, Oracle, PaddedOracle, PhaseOracle
 from qtoolkit.gates.reflection import Diffuser
@@ -32,7 +32,7 @@ def grover_circuit(oracle: Oracle, iterations: int) -> QuantumCircuit:
     check_gates(8 * iterations * oracle.input_bits, f"A search of {iterations:,} iterations")
     x = QuantumRegister(oracle.input_bits, "x")
     y = ClassicalRegister(oracle.input_bits, "y")
-    circuit = QuantumCircuit(x, y, name=f"{iterations} iteration{'s' * (iterations != 1)}")
+    circuit = QuantumCircuit(x, y, name=counted(iterations, "iteration"))
     circuit.metadata["iterations"] = iterations
     flip, diffuse = PhaseOracle(oracle), Diffuser(oracle.input_bits)
     circuit.h(x)

@@ -11,7 +11,7 @@ from qtoolkit.analysis.outcome import Evidence, Outcome, Table, verdict
 from qtoolkit.analysis.peaks import candidates_table, find_peaks
 from qtoolkit.analysis.search import Checked, best_iterations, rotation_angle, success_probability
 from qtoolkit.analysis.statistics import SIGNIFICANCE, total_variation, wilson_interval
-from qtoolkit.errors import shorten
+from qtoolkit.errors import counted, shorten
 
 _SHOWN_ITERATIONS = 6
 
@@ -67,8 +67,8 @@ def checked_outcome(
             0, Table(title="Rounds", columns=["Iterations", "Qubits", "Success", "p"], rows=rows)
         )
     if found and variables and keys:
-        rows = [[key, *key] for key in marked[:32]]
-        steps.insert(0, Table(title="Solutions", columns=["", *reversed(variables)], rows=rows))
+        values = [[key, *key] for key in marked[:32]]
+        steps.insert(0, Table(title="Solutions", columns=["", *reversed(variables)], rows=values))
     charts: list[Chart] = [_histogram(best.counts, keys * found, ideal, best.circuit)]
     if total and best.iterations is not None:
         share = total / 2**best.counts.width
@@ -156,8 +156,9 @@ def _doubt(best: Search, solutions: int, noiseless: bool) -> str:
         expected = success_probability(solutions / size, best.iterations)
         if expected < min(0.5, 1.5 * solutions / size):
             return (
-                f"After {best.iterations} iteration(s) the ideal success is {expected:.1%}, about "
-                f"that of guessing or less. Try {best_iterations(solutions / size)}."
+                f"After {counted(best.iterations, 'iteration')} the ideal success is "
+                f"{expected:.1%}, about that of guessing or less. "
+                f"Try {best_iterations(solutions / size)}."
             )
     if not best.checked.solutions:
         cause = "Try more shots" if noiseless else "Noise would look the same: try an ideal backend"

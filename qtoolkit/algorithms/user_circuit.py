@@ -8,7 +8,7 @@ from qtoolkit.analysis.counts import Counts, Results
 from qtoolkit.analysis.outcome import Evidence, Outcome, verdict
 from qtoolkit.analysis.peaks import candidates_table, find_peaks, ranked
 from qtoolkit.analysis.statistics import SIGNIFICANCE, total_variation, wilson_interval
-from qtoolkit.errors import shorten
+from qtoolkit.errors import counted, shorten
 from qtoolkit.gates.deferral import defer_measurements
 from qtoolkit.gates.lowering import flatten
 from qtoolkit.inputs.circuits import Circuit
@@ -69,8 +69,8 @@ class UserCircuit(Experiment):
         share = measured[best] / measured.shots
         return Outcome(
             status=verdict(found),
-            summary=f"{len(counts):,} outcome(s) came up. The commonest is {shorten(best)}, in "
-            f"{share:.1%} of shots."
+            summary=f"{counted(len(counts), 'outcome')} came up. The commonest is "
+            f"{shorten(best)}, in {share:.1%} of shots."
             if found
             else "No outcome stands above noise, though a circuit with an even distribution would "
             "look the same. Compare with an ideal backend.",
@@ -107,9 +107,13 @@ def _with_bits(circuit: QuantumCircuit, registers: list[ClassicalRegister]) -> Q
 
 def _ideal(circuit: QuantumCircuit, counts: Counts) -> dict[str, float] | None:
     """Return the exact distribution, if it is quick to compute."""
-    if len(circuit) << circuit.num_qubits > _THEORY_WORK:
+    prepared = [item for item in circuit.data if item.name in ("initialize", "state_preparation")]
+    synthesis = sum(4 ** len(item.qubits) for item in prepared) << 7
+    if (len(circuit) << circuit.num_qubits) + synthesis > _THEORY_WORK:
         return None
-    deferred = defer_measurements(flatten(circuit, lambda item: item.is_standard_gate()))
+    # A matrix is applied whole, since decomposing a large one takes minutes.
+    flat = flatten(circuit, lambda item: item.is_standard_gate() or item.name == "unitary")
+    deferred = defer_measurements(flat)
     if deferred is None or len(deferred) * max(2**deferred.num_qubits, 2**11) > _THEORY_WORK:
         return None
     state, sources = Statevector.from_int(0, 2**deferred.num_qubits), {}

@@ -18,6 +18,7 @@ from qtoolkit.analysis.prediction import TEST, Prediction
 from qtoolkit.analysis.scores import Estimate, Score, measured
 from qtoolkit.analysis.statistics import SIGNIFICANCE
 from qtoolkit.analysis.walks import classical_walk, measured_spread, quantum_walk, spread
+from qtoolkit.errors import counted
 from qtoolkit.gates.preparation import state_circuit
 from qtoolkit.gates.shift import Shift
 from qtoolkit.gates.stages import mark_stage
@@ -35,7 +36,7 @@ def walk_circuit(start: QuantumCircuit, toss: Gate, sites: int, steps: int) -> Q
     shift = Shift(sites)
     coin, position = QuantumRegister(1, "coin"), QuantumRegister(shift.num_qubits - 1, "position")
     x = ClassicalRegister(position.size, "x")
-    circuit = QuantumCircuit(coin, position, x, name=f"{steps} step{'s' * (steps != 1)}")
+    circuit = QuantumCircuit(coin, position, x, name=counted(steps, "step"))
     circuit.compose(start, coin, inplace=True)
     for step in range(1, steps + 1):
         circuit.append(toss, coin, copy=False)

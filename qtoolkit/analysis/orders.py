@@ -125,7 +125,8 @@ def random_share(problem: OrderProblem, order: int) -> float:
     1/(r(r + q)) to each side, where q is the denominator of its Farey neighbour there.
     """
     if problem.bits <= _LISTED_BITS:
-        return sum(problem.gives_alone(y, order) for y in range(2**problem.bits)) / 2**problem.bits
+        size = 1 << problem.bits
+        return sum(problem.gives_alone(y, order) for y in range(size)) / size
     if order > 10**5:
         return 2 * math.log(2) / order * math.prod(1 - 1 / p for p in prime_divisors(order))
     neighbours = np.arange(1, order)

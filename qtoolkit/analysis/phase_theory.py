@@ -10,7 +10,7 @@ def phase_probability(outcome: int, phase: float | Fraction, bits: int) -> float
     >>> round(phase_probability(3, 1 / 3, 3), 4)
     0.6878
     """
-    size = 2**bits
+    size = 1 << bits
     return _geometric_sum_squared(size, Fraction(phase) - Fraction(outcome, size)) / size**2
 
 
@@ -22,7 +22,7 @@ def order_probability(outcome: int, order: int, bits: int) -> float:
     >>> [round(order_probability(y, 6, 9), 4) for y in (0, 85)]
     [0.1667, 0.114]
     """
-    size = 2**bits
+    size = 1 << bits
     length, longer = divmod(size, order)
     turn = Fraction(order * outcome % size, size)
     total = longer * _geometric_sum_squared(length + 1, turn)

@@ -9,7 +9,7 @@ from qiskit import QuantumCircuit
 
 from qtoolkit.analysis.outcome import Table
 from qtoolkit.api.tabulated import Tabulated
-from qtoolkit.errors import InputError, unknown_name
+from qtoolkit.errors import InputError, counted, unknown_name
 from qtoolkit.runner import progress
 from qtoolkit.synthesis.approximation import checked, method_named
 from qtoolkit.synthesis.gray import gray_path
@@ -66,7 +66,7 @@ class Synthesis(Tabulated):
         last, unitary = self.route.stages[-1], self.route.unitary
         within = "" if self.epsilon is None else f", within ε = {self.epsilon:g}"
         blocks: list[str | Table] = [
-            f"{last.gates:,} gate(s) on {self.route.exact.qubits} qubit(s) by the "
+            f"{counted(last.gates, 'gate')} on {counted(self.route.exact.qubits, 'qubit')} by the "
             f"{self.route.name} route, with error {self.error:.2g}{within}."
         ]
         if len(unitary) == 2:

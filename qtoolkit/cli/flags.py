@@ -66,7 +66,7 @@ def _flag(name: str, field: "FieldInfo") -> inspect.Parameter:
     from qtoolkit.report.reference import parameter_help
 
     flag = name.replace("_", "-")
-    is_switch = field.annotation is bool
+    is_switch = field.annotation in (bool, bool | None)
     is_list = _holds_list(field.annotation) and not choices_of(field.annotation)
     options = Parameter(
         name=f"--{flag}",

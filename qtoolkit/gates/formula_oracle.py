@@ -26,7 +26,7 @@ class FormulaOracle(Oracle):
     def __init__(self, formula: Formula) -> None:
         super().__init__(len(formula.variables), 1)
         self.formula = formula
-        self.width = self.num_qubits
+        self.width: int = self.num_qubits
         self.compute: list[Flip] = []
         self.write = self._flips(formula.root, self.input_bits)
 

@@ -11,7 +11,7 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import Gate
 from qiskit.quantum_info import Statevector
 
-from qtoolkit.errors import InputError, shorten, unknown_name
+from qtoolkit.errors import InputError, counted, shorten, unknown_name
 from qtoolkit.inputs.circuits import circuit_source
 from qtoolkit.inputs.expressions import Array, is_ket_label
 from qtoolkit.inputs.gate_names import gates_by_name, named_matrix
@@ -129,7 +129,7 @@ def _member(found: re.Match[str], qubits: int, *, is_state: bool) -> Target:
     if not qubits:
         raise InputError(f"{family} needs its number of qubits here: write it like {family}3.")
     check_size(qubits, is_state)
-    size, where = 2**qubits, f"on {qubits} qubit{'s' * (qubits > 1)}"
+    size, where = 2**qubits, f"on {counted(qubits, 'qubit')}"
     if is_state:
         vector = np.zeros((size, 1), complex)
         vector[[1 << k for k in range(qubits)] if family == "w" else [0, -1]] = 1

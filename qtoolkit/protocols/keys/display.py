@@ -8,6 +8,7 @@ from qtoolkit.analysis.keys.cascade import GROWING_PASSES
 from qtoolkit.analysis.keys.distillation import Distillation, Rules
 from qtoolkit.analysis.outcome import Table
 from qtoolkit.analysis.scores import measured
+from qtoolkit.errors import counted
 from qtoolkit.protocols.base import comparison, curve
 from qtoolkit.protocols.keys.exchange import Exchange
 from qtoolkit.protocols.keys.line import Coding, basis_name
@@ -72,7 +73,7 @@ def _ledger(done: Exchange, rules: Rules) -> Table:
         ["Signals sent", len(done.signals)],
         ["Arrived", int(done.arrived.wins)],
         ["Kept by sifting", distilled.sifted],
-        [f"Compared in public, finding {sample.wins:,.0f} error(s)", -sample.trials],
+        [f"Compared in public, finding {counted(round(sample.wins), 'error')}", -sample.trials],
         ["Left, n", distilled.remaining],
     ]
     if distilled.passes:
