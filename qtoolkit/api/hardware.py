@@ -156,7 +156,7 @@ def estimate_all(
         if device is None and backend_name(request.settings.backend) in LOCAL_NAMES:
             shared["backend"] = EXAMPLE_DEVICE
         groups.setdefault(request.settings.model_copy(update=shared), []).append(place)
-    estimates = {}
+    estimates: dict[int, Estimate] = {}
     for settings, places in groups.items():
         backend = open_backend(settings, device=device, service=service)
         asked = [requests[place] for place in places]
@@ -208,18 +208,24 @@ def _folders_of(run: Target, root: Path, service: Any) -> list[Path]:
     return recover(name, root, Account(service))
 
 
-def _records_in(root: Path) -> dict[Path, Record]:
+def _records_in(root: Path, *, tell: bool = False) -> dict[Path, Record]:
     records = {}
     for folder in folders.runs_in(root):
         try:
-            records[folder] = folders.read(folder)
-        except InputError:
-            continue  # A damaged run must not hold up the others.
+            record = folders.read(folder)
+            family_of(record)
+        except InputError as damage:
+            # A damaged run must not hold up the others.
+            if tell:
+                progress.message(f"{folder} is left out. {damage}")
+        else:
+            records[folder] = record
     return records
 
 
 def _pending_in(root: Path) -> list[Path]:
-    return [path for path, record in _records_in(root).items() if record.status == "pending"]
+    records = _records_in(root, tell=True)
+    return [path for path, record in records.items() if record.status == "pending"]
 
 
 def _families(tasks: dict[Path, Task]) -> list[list[Task]]:

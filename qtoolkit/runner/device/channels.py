@@ -24,7 +24,8 @@ def gate_error(
     """
     seconds, size = device.duration(name, qubits), 4 ** len(qubits)
     lifetimes = [device.lifetimes[qubit] for qubit in reversed(qubits)]
-    decay = reduce(np.kron, [_pauli_shares(seconds, *times) for times in lifetimes], np.ones(1))
+    shares = [_pauli_shares(seconds, *times) for times in lifetimes]
+    decay = np.array([math.prod(each) for each in product(*shares)])
     fidelity = max(0.0, 1 - device.error(name, qubits) * (1 + 0.5 ** len(qubits)))
     mixing = min(1.0, max(0.0, (decay[0] - fidelity) / (decay[0] - 1 / size)))
     if decay[0] == 1 and not mixing:
@@ -42,9 +43,8 @@ def idle_error(seconds: float, t1: float, t2: float, method: str) -> Instruction
     """Return the decay of a waiting qubit, in a form that Aer's `method` can apply."""
     if method == "density_matrix":
         return _relaxation(seconds, t1, t2).to_instruction()
-    # Up to T2 = T1 decay is a mixture of a reset and Z. Beyond it, no Clifford mixture is exact,
-    # and the exact channel is slow: short waits are then averaged over Paulis, as gates are.
-    if t2 > t1 and (method == "stabilizer" or seconds < t1 / 200):
+    # Up to T2 = T1 decay is a mixture of a reset and Z. Beyond it, no Clifford mixture is exact.
+    if method == "stabilizer" and t2 > t1:
         return PauliError(list("IXYZ"), _pauli_shares(seconds, t1, t2)).to_instruction()
     return thermal_relaxation_error(t1, t2, seconds).to_instruction()
 

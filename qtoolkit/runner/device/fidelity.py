@@ -87,9 +87,9 @@ class _Exposure:
             losses[:, wires[0]] += count * np.array(each)[which]
         t1, t2 = np.array(self.device.lifetimes).T
         for wire, waits in enumerate(self.waits):
-            seconds, count = np.unique(waits, return_counts=True)
+            seconds, repeats = np.unique(waits, return_counts=True)
             kept = (1 + np.exp(-seconds[:, None] / t1) + 2 * np.exp(-seconds[:, None] / t2)) / 4
-            losses[:, wire] -= (count @ np.log(kept))[layouts[:, wire]]
+            losses[:, wire] -= (repeats @ np.log(kept))[layouts[:, wire]]
         return losses
 
 

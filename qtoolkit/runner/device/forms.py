@@ -1,6 +1,7 @@
 """The ways to write a circuit's named gates that are worth routing on a device."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from qiskit import QuantumCircuit, QuantumRegister, transpile
@@ -69,13 +70,18 @@ def _lowerings(circuit: QuantumCircuit, qubits: int) -> list[Variant]:
             lowered = lower(circuit, prefer)
             if any(lowered.forms == each.forms for each in tried):
                 continue
-            flat = _with_spare_qubits(lowered.circuit, qubits)
+            tried.append(_variant(lowered.circuit, lowered.forms, qubits))
         except InputError as refusal:
             refusals.append(refusal)
             continue
-        tried.append(Variant(flat, lowered.forms, _in_cnots(flat).count_ops().get("cx", 0)))
         if min(tried, key=cost) is tried[-1]:
             helpful = prefer
+    if named := {gate.name: "definition" for gate in _named_gates(circuit)}:
+        # What a plain transpile starts from. It needs no workspace, and is sometimes the shortest.
+        with suppress(InputError):
+            plain = _variant(circuit, named, qubits)
+            if not any(each.cnots == plain.cnots for each in tried):
+                tried.append(plain)
     if not tried:
         raise refusals[0]
     ranked = sorted(tried, key=cost)[:MOST_VARIANTS]
@@ -96,7 +102,7 @@ def _named_gates(circuit: QuantumCircuit) -> Iterator[NamedGate]:
             yield item.operation
 
 
-def _with_spare_qubits(lowered: QuantumCircuit, qubits: int) -> QuantumCircuit:
+def _variant(lowered: QuantumCircuit, forms: dict[str, str], qubits: int) -> Variant:
     """Add idle qubits, which Qiskit's synthesis of multi-controlled gates takes as ancillas."""
     circuit = flatten(
         lowered, lambda item: item.is_standard_gate() or isinstance(item.operation, MCXGate)
@@ -105,7 +111,7 @@ def _with_spare_qubits(lowered: QuantumCircuit, qubits: int) -> QuantumCircuit:
     spare = min(max(controls, default=0) - 2, qubits - circuit.num_qubits)
     if spare > 0:
         circuit.add_bits(QuantumRegister(spare)[:])
-    return circuit
+    return Variant(circuit, forms, _in_cnots(circuit).count_ops().get("cx", 0))
 
 
 def _in_cnots(circuit: QuantumCircuit) -> QuantumCircuit:

@@ -15,7 +15,7 @@ def semi_classical(circuit: QuantumCircuit) -> QuantumCircuit | None:
 
     In phase estimation, one counting qubit then does the work of them all.
     """
-    items = [item for item in circuit.data if stage_of(circuit, item.operation) is None]
+    items = _unmarked(circuit)
     last = max((place for place, item in enumerate(items) if item.name != "measure"), default=None)
     if last is None or not isinstance(fourier := items[last].operation, QFT):
         return None
@@ -77,13 +77,13 @@ def with_known_start(circuit: QuantumCircuit) -> QuantumCircuit:
     """
     known = dict.fromkeys(circuit.qubits, 0)
     rewritten = circuit.copy_empty_like()
-    for item in circuit.data:
+    for item in _unmarked(circuit):
         gate = item.operation
         if item.name == "x" and item.qubits[0] in known:
             known[item.qubits[0]] ^= 1
         elif isinstance(gate, ModularMultiplier) and gate.factor == 1:
             continue
-        elif stage_of(circuit, gate) is None:
+        else:
             held = [known.pop(qubit, None) for qubit in item.qubits][1:]
             if isinstance(gate, ModularMultiplier) and None not in held:
                 x = sum(1 << place for place, bit in enumerate(held) if bit)
@@ -91,3 +91,8 @@ def with_known_start(circuit: QuantumCircuit) -> QuantumCircuit:
                 continue
         rewritten._append(item)
     return rewritten
+
+
+def _unmarked(circuit: QuantumCircuit) -> list[CircuitInstruction]:
+    """Leave out the stage marks, which are barriers that compilation must not respect."""
+    return [item for item in circuit.data if stage_of(circuit, item.operation) is None]

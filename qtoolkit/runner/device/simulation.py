@@ -74,9 +74,9 @@ def _costs(placed: Placed, part: Sequence[int], shots: int) -> dict[str, float]:
         return {"stabilizer": shots * _GATE_OVERHEAD}
     costs: dict[str, float] = {}
     if qubits <= _MOST_DENSITY_QUBITS and not is_dynamic(placed.circuit):
-        costs["density_matrix"] = 16 * 4**qubits
+        costs["density_matrix"] = 24 * 4**qubits
     if 32 * 2**qubits < memory_budget():
-        costs["statevector"] = shots * (2**qubits + _GATE_OVERHEAD)
+        costs["statevector"] = shots * (3 * 2**qubits + _GATE_OVERHEAD)
     # A gate across a cut can at most double the bond there.
     pairs = [sorted(on) for _, on in steps if len(on) == 2]
     bond = max(

@@ -2,7 +2,10 @@
 
 from collections import Counter
 
+from pydantic import ValidationError
+
 from qtoolkit.analysis.data import Data
+from qtoolkit.errors import InputError
 from qtoolkit.runner.device.readout import Readout
 from qtoolkit.store.record import Job, Record
 
@@ -32,7 +35,13 @@ class Ticket(Data):
 
 
 def ticket_of(job: Job) -> Ticket:
-    return Ticket.model_validate(job.details)
+    try:
+        return Ticket.model_validate(job.details)
+    except ValidationError:
+        raise InputError(
+            f"The record of job {job.id or job.tag} is damaged: move the run's folder away, and "
+            "rebuild it with `qtoolkit fetch JOB_ID`."
+        ) from None
 
 
 def family_of(record: Record) -> str | None:

@@ -143,3 +143,9 @@ def test_expected_fidelity_is_the_chance_of_no_error(line):
     circuit.measure_all()
     size = compile_for(circuit, line(2, cz_error=0.02, misread=(0.01, 0.05))).readout.resources
     assert size.expected_fidelity == pytest.approx((1 - 0.02 * 5 / 4) ** 10 * 0.97**2)
+
+
+def test_the_gates_own_definitions_are_taken_when_they_are_shorter(line):
+    circuit = qtoolkit.experiment("grover", expression="(a | b) & ~(a & b) & a").circuit()
+    size = compile_for(circuit, line(8, cz_error=0.01)).readout.resources
+    assert (size.qubits, size.two_qubit_gates <= 2) == (2, True)

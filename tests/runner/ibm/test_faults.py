@@ -176,3 +176,16 @@ def test_a_quota_spent_between_rounds_keeps_the_run_pending(ibm, cli, adaptive, 
     assert (status, "quota to renew" in errors, "qtoolkit fetch" in errors) == (1, True, True)
     assert (len(stored()[0].counts), len(ibm.jobs)) == (1, 1)
     assert (cli("fetch", "--force")[0], len(ibm.jobs)) == (0, 2)
+
+
+def test_a_damaged_record_holds_up_no_other_run_and_can_be_rebuilt(ibm, cli, search):
+    ibm.hold = True
+    damaged, sound = (qtoolkit.run(search, backend="ibm", wait=False) for _ in range(2))
+    file = damaged.path / "run.json"
+    file.write_text(file.read_text("utf-8").replace('"slots"', '"slot"'), "utf-8")
+    ibm.hold = False
+    status, _, errors = cli("fetch")
+    assert (status, "qtoolkit fetch JOB_ID" in errors) == (0, True)
+    assert qtoolkit.load(sound.path).status == "conclusive"
+    damaged.path.rename("elsewhere")
+    assert (fetch(ibm.jobs[0].id).counts, len(ibm.jobs)) == ([{"10": 1024}], 2)
