@@ -82,14 +82,14 @@ class Experiment(Validated):
         return type(self)(**{**self.examples[0].parameters, **given})
 
     def circuit(self, seed: int = 0) -> QuantumCircuit:
-        """Return the first circuit, to draw or study."""
+        """Return the main circuit of the first round, to draw or study."""
         experiment = self.runnable()
         batch = experiment.circuits(Results(seed=seed, shots=experiment.shots_per_circuit(None)))
         if not batch:
             raise InputError(
                 f"{self.title} needs no circuit for these parameters: run it to see why."
             )
-        return batch[0]
+        return batch[place_of(batch)]
 
     def parameters(self) -> dict[str, Any]:
         """Return the JSON that rebuilds this experiment. Files appear by their content."""
@@ -122,6 +122,18 @@ class Experiment(Validated):
 
     def _problems_given(self) -> list[str]:
         return [name for name in self.problem_fields if getattr(self, name) is not None]
+
+
+def place_of(circuits: Sequence[QuantumCircuit], index: int | None = None) -> int:
+    """Return where the circuit with this index, counted from 1, stands; by default the main one.
+
+    That is the first, unless a search starts with a baseline that has no iteration to show.
+    """
+    if index is None:
+        return next((i for i, c in enumerate(circuits) if c.metadata.get("iterations") != 0), 0)
+    if not isinstance(index, int) or not 1 <= index <= len(circuits):
+        raise InputError(f"There is no circuit {index!r}: choose from 1 to {len(circuits)}.")
+    return index - 1
 
 
 def registers_of(circuit: QuantumCircuit) -> dict[str, int]:

@@ -118,8 +118,8 @@ class AmplitudeAmplification(PreparedExperiment, StatedExperiment):
         ideal = self._ideal(oracle, chance, best.iterations)
         if found:
             summary = (
-                f"After {counted(best.iterations, 'iteration')}, {best.score.value:.1%} of shots are good "
-                f"({shorten(', '.join(good))}). In theory the preparation alone gives "
+                f"After {counted(best.iterations, 'iteration')}, {best.score.value:.1%} of shots "
+                f"are good ({shorten(', '.join(good))}). In theory the preparation alone gives "
                 f"{100 * chance:.3g}%."
             )
         elif good:

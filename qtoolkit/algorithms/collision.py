@@ -117,7 +117,7 @@ def _trade_off_plot(size: int, stored: int, spent: float) -> Plot:
         Series(label="theory", x=list(sizes), y=[queries(m) for m in sizes], style="line"),
     ]
     return Plot(
-        title=f"A larger table shortens the search among {size:,} inputs",
+        title=f"The size of the table against the queries, for {size:,} inputs",
         x_label="Stored values M",
         y_label="Mean queries",
         series=series if math.isfinite(spent) else series[1:],

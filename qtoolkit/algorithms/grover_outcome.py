@@ -5,10 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from qtoolkit.analysis.chance import name_qubits
-from qtoolkit.analysis.charts import Chart, Guide, Histogram, Plot, Series
+from qtoolkit.analysis.charts import Chart, Histogram, Plot, Series
 from qtoolkit.analysis.counts import Counts
+from qtoolkit.analysis.ladder import Rung, success_plot
 from qtoolkit.analysis.outcome import Evidence, Outcome, Table, verdict
 from qtoolkit.analysis.peaks import candidates_table, find_peaks
+from qtoolkit.analysis.scores import Score
 from qtoolkit.analysis.search import Checked, best_iterations, rotation_angle, success_probability
 from qtoolkit.analysis.statistics import SIGNIFICANCE, total_variation, wilson_interval
 from qtoolkit.errors import counted, shorten
@@ -72,8 +74,13 @@ def checked_outcome(
     charts: list[Chart] = [_histogram(best.counts, keys * found, ideal, best.circuit)]
     if total and best.iterations is not None:
         share = total / 2**best.counts.width
-        same_space = [s for s in searches if s.counts.width == best.counts.width]
-        charts += [_success_plot(share, same_space), _rotation_plot(share, best.iterations)]
+        rungs = [
+            Rung(search.iterations or 0, Score(search.checked.hits, search.counts.shots))
+            for search in searches
+            if search.counts.width == best.counts.width
+        ]
+        charts.append(success_plot("Success rises, and then falls again", rungs, share))
+        charts.append(_rotation_plot(share, best.iterations))
         steps.append(_inversion_table(total, 2**best.counts.width, best.iterations))
     queries = [search.iterations for search in searches if search.iterations is not None]
     return Outcome(
@@ -178,7 +185,7 @@ def _ideal(
     success = success_probability(solutions / size, iterations)
     shown = (format(x, f"0{counts.width}b") for x in range(size)) if size <= 64 else counts.of()
     rest = dict.fromkeys(shown, (1 - success) / max(1, size - solutions))
-    return rest | dict.fromkeys(keys, success / solutions)
+    return rest | dict.fromkeys(keys, success / max(1, solutions))
 
 
 def _histogram(
@@ -187,30 +194,6 @@ def _histogram(
     title = f"Grover's search among {2**counts.width:,} items"
     return Histogram(
         title=title, circuit=circuit, ideal=ideal, marked=marked, marked_label="solution"
-    )
-
-
-def _success_plot(share: float, searches: Sequence[Search]) -> Plot:
-    steps = [search.iterations or 0 for search in searches]
-    reach = max(*steps, 2 * best_iterations(share)) + 1
-    theory = sorted({round(reach * i / 200) for i in range(201)})
-    low, high = zip(
-        *(wilson_interval(s.checked.hits, s.counts.shots) for s in searches), strict=True
-    )
-    return Plot(
-        title="Success rises, and then falls again",
-        x_label="Iterations k",
-        y_label="Probability of a solution",
-        series=[
-            Series(label="measured", x=steps, y=[s.share for s in searches], low=low, high=high),
-            Series(
-                label="sin²((2k + 1)θ)",
-                x=theory,
-                y=[success_probability(share, k) for k in theory],
-                style="line",
-            ),
-        ],
-        guides=[Guide(label="one classical guess", value=share)],
     )
 
 

@@ -138,7 +138,6 @@ class GroverOptimality(StatedExperiment):
 def _drift_plot(size: int, drifts: Sequence[Estimate], theory: Sequence[float]) -> Plot:
     ks = [float(k) for k in range(len(drifts) + 1)]
     # Past 4N the bound says nothing, and would flatten the rest of the figure.
-    smooth = [min(len(drifts), math.sqrt(size)) * point / 50 for point in range(51)]
     return Plot(
         title=f"The drift of a search among {size:,} items",
         x_label="Queries k",
@@ -146,7 +145,7 @@ def _drift_plot(size: int, drifts: Sequence[Estimate], theory: Sequence[float]) 
         series=[
             measured("measured", ks[1:], drifts),
             Series(label="Grover, in theory", x=ks, y=[0, *theory], style="line"),
-            Series(label="bound 4k²", x=smooth, y=[4 * k * k for k in smooth], style="dashed"),
+            Series(label="bound 4k²", x=ks, y=[4 * k * k for k in ks], style="dashed"),
         ],
         guides=[Guide(label="needed to succeed half the time", value=needed_drift(size))],
     )

@@ -10,17 +10,16 @@ from qtoolkit import catalogue
 from qtoolkit.analysis.counts import Results
 from qtoolkit.errors import InputError
 from qtoolkit.inputs.circuits import read_circuit
+from qtoolkit.model import place_of
 from qtoolkit.store import folders
 
 
 def circuit_for(
-    target: str, parameters: Mapping[str, Any], *, seed: int = 0, index: int = 1
+    target: str, parameters: Mapping[str, Any], *, seed: int = 0, index: int | None = None
 ) -> QuantumCircuit:
     """Return one of `circuits_for`, counted from 1."""
     circuits = circuits_for(target, parameters, seed=seed)
-    if not 1 <= index <= len(circuits):
-        raise InputError(f"There is no circuit {index}: choose from 1 to {len(circuits)}.")
-    return circuits[index - 1]
+    return circuits[place_of(circuits, index)]
 
 
 def circuits_for(

@@ -14,7 +14,7 @@ from qtoolkit.analysis.counts import Results
 from qtoolkit.api.circuits import circuits_for
 from qtoolkit.errors import InputError
 from qtoolkit.inputs.text import names_a_file
-from qtoolkit.model import Experiment
+from qtoolkit.model import Experiment, place_of
 from qtoolkit.report.derivation import as_latex, as_markdown, as_text
 from qtoolkit.store import folders
 from qtoolkit.theory.derivation import Derivation, Stage, derive
@@ -53,7 +53,7 @@ class Explanation:
 def explain(
     subject: Any,
     *,
-    index: int = 1,
+    index: int | None = None,
     seed: int | None = None,
     terms: int = 8,
     branches: int = 8,
@@ -87,10 +87,9 @@ def explain(
         batch = _first_batch(subject, seed)
     else:
         batch = [as_circuit(subject)]
-    if not isinstance(index, int) or not 1 <= index <= len(batch):
-        raise InputError(f"There is no circuit {index!r}: choose from 1 to {len(batch)}.")
-    derivation = derive(batch[index - 1], terms=terms, branches=branches, kets=kets, patient=True)
-    others = [f"This is circuit {index} of {len(batch)}: choose another by its index."]
+    place = place_of(batch, index)
+    derivation = derive(batch[place], terms=terms, branches=branches, kets=kets, patient=True)
+    others = [f"This is circuit {place + 1} of {len(batch)}: choose another by its index."]
     notes = derivation.notes + others * (len(batch) > 1)
     name = _heading(subject, derivation.name)
     return Explanation(derivation.model_copy(update={"name": name, "notes": notes}))

@@ -10,6 +10,7 @@ from qiskit import QuantumCircuit
 
 from qtoolkit.api.result import Run, load
 from qtoolkit.errors import InputError, unknown_name
+from qtoolkit.model import place_of
 from qtoolkit.report.page import Reported, render_page
 from qtoolkit.report.style import FORMATS
 from qtoolkit.report.tables import tables_of, to_csv, to_latex
@@ -48,7 +49,7 @@ def write_report(
     exports = file.with_name(f"{file.stem}-files")
     for target in [file, *([exports] if figures or tables else [])]:
         refuse_overwrite(target, overwrite=overwrite)
-    reported = [Reported(r.record, r.path, _first_circuit(r), r.compared()) for r in loaded]
+    reported = [Reported(r.record, r.path, _main_circuit(r), r.compared()) for r in loaded]
     write_output(file, render_page(reported, title).encode(), overwrite=True)
     for number, run in enumerate(loaded, 1):
         folder = exports / f"{number}-{run.record.experiment}"
@@ -74,14 +75,15 @@ def _formats(asked: Sequence[str], known: Sequence[str]) -> list[str]:
     return formats
 
 
-def _first_circuit(run: Run) -> QuantumCircuit | None:
+def _main_circuit(run: Run) -> QuantumCircuit | None:
     """Prefer a rebuilt circuit, whose named gates can be derived, if it is the one that ran."""
     if run.record.source.kind == "imported file" or not run.record.circuits:
         return None
-    stored = next(iter(run.circuits), None)
+    kept = run.circuits
+    stored = kept[place_of(kept)] if kept else None
     try:
         rebuilt = run.experiment.circuit(run.record.seed)
     except InputError:
         return stored
-    same = rebuilt.name == run.record.circuits[0].name
-    return rebuilt if stored is None or (same and len(rebuilt) == len(stored)) else stored
+    same = stored is None or (rebuilt.name, len(rebuilt)) == (stored.name, len(stored))
+    return rebuilt if same else stored

@@ -11,7 +11,7 @@ from qiskit import QuantumCircuit
 
 from qtoolkit.analysis.outcome import Table
 from qtoolkit.errors import InputError, unknown_name
-from qtoolkit.model import Experiment
+from qtoolkit.model import Experiment, place_of
 from qtoolkit.store import folders
 from qtoolkit.store.files import write_atomically
 from qtoolkit.store.record import Record, Status
@@ -145,7 +145,8 @@ class Run:
         if name == "comparison":
             return draw_comparison(self.compared())
         if name == "circuit":
-            return draw_circuit(self.circuits[0])
+            circuits = self.circuits
+            return draw_circuit(circuits[place_of(circuits)])
         return draw_chart(charts_of(self.record)[name], self.record)
 
     def save_figures(self, folder: str | os.PathLike[str], format: str = "png") -> list[Path]:

@@ -29,7 +29,8 @@ def draw_circuit(circuit: QuantumCircuit) -> Figure:
     caption = f"Qubit 0, the least significant, is at the top. {omission}"
     with styled():
         figure = _diagram(part) if _is_safe_as_mathtext(part) else _monospaced(part)
-        figure.text(0.01, 0.005, plain(caption, int(15 * figure.get_figwidth())), size=8, c=INK)
+        width, height = figure.get_size_inches()
+        figure.text(0.01, 0.06 / height, plain(caption, int(15 * width)), size=8, c=INK)
     return figure
 
 

@@ -27,7 +27,7 @@ class Reported:
     """A run to report.
 
     Attributes:
-        circuit: Its first circuit, if it executed any.
+        circuit: Its main circuit, if it executed any.
         compared: The runs of the same experiment on other backends, itself included.
     """
 

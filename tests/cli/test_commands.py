@@ -133,6 +133,12 @@ def test_a_closed_pipe_gives_no_traceback():
         assert process.stderr.read() == b""
 
 
+def test_a_search_is_drawn_with_its_oracle_unless_its_baseline_is_asked_for(cli):
+    assert "Oracle" in cli("draw", "divisor-search")[1]
+    assert "Oracle" not in cli("draw", "divisor-search", "--index", "1")[1]
+    assert "choose from 1 to" in cli("draw", "divisor-search", "--index", "99")[2]
+
+
 def test_list(cli):
     listed = json.loads(cli("list", "--json")[1])
     assert [entry["name"] for entry in listed] == list(catalogue.experiments())

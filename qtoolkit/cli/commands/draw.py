@@ -14,7 +14,7 @@ def command(
     *,
     output: Annotated[Path | None, Parameter(alias=("-o", "--out"))] = None,
     decompose: bool = False,
-    index: int = 1,
+    index: int | None = None,
     seed: int = 0,
     overwrite: bool = False,
     parameters: dict[str, Any],

@@ -15,7 +15,7 @@ def command(
     terms: int = 8,
     branches: int = 8,
     kets: Literal["auto", "binary", "decimal"] = "auto",
-    index: int = 1,
+    index: int | None = None,
     seed: int | None = None,
     json: bool = False,
     parameters: dict[str, Any],
