@@ -1,8 +1,11 @@
 """The backends `fake_<device>`: a device's layout and noise, on this machine."""
 
+import math
+
 from qiskit import QuantumCircuit
 
 from qtoolkit.errors import InputError
+from qtoolkit.runner import progress
 from qtoolkit.runner.backend import ImmediateBackend
 from qtoolkit.runner.device.calibration import Device
 from qtoolkit.runner.device.compilation import NOISE_FLOOR, Compiled, compile_for
@@ -64,6 +67,9 @@ class SimulatedDevice(ImmediateBackend):
                 f"{cause}, and simulating {shots:,} noisy shots of it may take over "
                 f"{_LONG // 60} minutes: {remedy}, or add --force."
             )
+        if seconds > _LONG_FOR_NOISE:
+            minutes = math.ceil(seconds / 60)
+            progress.message(f"{cause}: the simulation may take {minutes} min. Fewer shots help.")
 
     def _notes(self, compiled: Compiled) -> list[str]:
         notes = []
