@@ -184,7 +184,7 @@ def files(options):
 
 
 def largest(options):
-    large_shor([4079, 4091], 2, 1)
+    large_shor([4079, 4091], 2, 4)
 
 
 def main():
