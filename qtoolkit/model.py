@@ -10,7 +10,7 @@ from qiskit import QuantumCircuit
 
 from qtoolkit.analysis.counts import Counts, Results
 from qtoolkit.analysis.outcome import Outcome
-from qtoolkit.errors import InputError
+from qtoolkit.errors import InputError, counted
 from qtoolkit.inputs.validation import Validated
 
 
@@ -109,8 +109,9 @@ class Experiment(Validated):
             rest = imported.counts[len(adopted) :]
             if not 0 < len(batch) <= len(rest):
                 raise InputError(
-                    f"{self.title} has {len(adopted) + len(batch)} circuit(s) here, but there "
-                    f"are counts for {len(imported.counts)}: give one set per circuit, in order."
+                    f"{self.title} has {counted(len(adopted) + len(batch), 'circuit')} here, but "
+                    f"there are counts for {len(imported.counts)}: give one set per circuit, in "
+                    "order."
                 )
             adopted += [_laid_on(*pair) for pair in zip(batch, rest, strict=False)]
         return replace(imported, counts=tuple(adopted))

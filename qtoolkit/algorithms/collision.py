@@ -60,8 +60,8 @@ class Collision(SearchExperiment):
         for value, times in Counter(self.table or ()).items():
             if times != 2:
                 raise InputError(
-                    f"This function is not 2-to-1: it takes the value {value} on {times} "
-                    "input(s). Give each value twice."
+                    f"This function is not 2-to-1: it takes the value {value} on "
+                    f"{counted(times, 'input')}. Give each value twice."
                 )
         if (self.stored or 0) > (most := int(_MOST_STORED * 2**bits)):
             raise InputError(

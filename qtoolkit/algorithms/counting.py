@@ -16,7 +16,7 @@ from qtoolkit.analysis.charts import Histogram
 from qtoolkit.analysis.counts import Results
 from qtoolkit.analysis.outcome import Evidence, Outcome, verdict
 from qtoolkit.analysis.prediction import Prediction
-from qtoolkit.errors import InputError
+from qtoolkit.errors import InputError, counted
 from qtoolkit.gates.amplification import ControlledIterations, ControlledPhaseOracle
 from qtoolkit.gates.estimation import estimation_circuit
 from qtoolkit.gates.oracle import Oracle
@@ -68,7 +68,9 @@ class _AngleExperiment(MarkedExperiment):
     def adopt(self, imported: Results) -> Results:
         adopted = one_register(imported, self.title, self.bits)
         if not 3 <= (width := adopted.counts[0].width) <= 12:
-            raise InputError(f"These counts have {width} bit(s): give 3 to 12 counting bits.")
+            raise InputError(
+                f"These counts have {counted(width, 'bit')}: give 3 to 12 counting bits."
+            )
         return adopted
 
     def _outcome(

@@ -8,7 +8,7 @@ from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Statevector
 
 from qtoolkit.algorithms.boolean import FUNCTION_FIELDS, BooleanExperiment
-from qtoolkit.errors import InputError
+from qtoolkit.errors import InputError, counted
 from qtoolkit.gates.oracle import MarkedOracle, Oracle
 from qtoolkit.gates.preparation import state_circuit
 from qtoolkit.inputs.circuits import Circuit
@@ -83,8 +83,8 @@ class PreparedExperiment(MarkedExperiment):
             return super().preparation(qubits)
         if given.num_qubits != qubits:
             raise InputError(
-                f"The state is on {given.num_qubits} qubit(s), and the good outcomes have "
-                f"{qubits} bit(s): give both the same width."
+                f"The state is on {counted(given.num_qubits, 'qubit')}, and the good outcomes have "
+                f"{counted(qubits, 'bit')}: give both the same width."
             )
         return QuantumCircuit(QuantumRegister(qubits, "x")).compose(given)
 

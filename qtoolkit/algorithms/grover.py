@@ -102,8 +102,8 @@ class Grover(BooleanExperiment):
             )
         if self.marked and self.solutions not in (None, len(set(self.marked))):
             raise InputError(
-                f"{len(set(self.marked))} item(s) are marked, but solutions is {self.solutions}: "
-                "leave solutions out."
+                f"You marked {counted(len(set(self.marked)), 'item')}, but solutions is "
+                f"{self.solutions}: leave solutions out."
             )
         return self
 

@@ -55,7 +55,7 @@ def checked_outcome(
         p_value = 0.75**best.counts.shots
         found = p_value < SIGNIFICANCE
     if found and solutions not in (None, len(keys)):
-        notes.append(f"{solutions} solution(s) were expected, and {len(keys)} came up.")
+        notes.append(f"You expected {counted(solutions, 'solution')}, and {len(keys)} came up.")
     elif found and any(best.counts[key] == 1 for key in keys):
         notes.append("Some solutions came up only once, so there may be more: try more shots.")
     if best.counts.width > bits:

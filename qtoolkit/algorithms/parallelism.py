@@ -13,7 +13,7 @@ from qtoolkit.analysis.counts import Results
 from qtoolkit.analysis.outcome import Outcome, verdict
 from qtoolkit.analysis.rows import Rows
 from qtoolkit.analysis.statistics import SIGNIFICANCE
-from qtoolkit.errors import InputError
+from qtoolkit.errors import InputError, counted
 from qtoolkit.gates.oracle import Oracle
 from qtoolkit.gates.stages import mark_stage
 from qtoolkit.gates.table_oracle import TableOracle
@@ -91,7 +91,7 @@ class Parallelism(BooleanExperiment, StatedExperiment):
         values = {x: y for x, y in read.items() if y == rows.defined(x)}
         # The coupon collector's mean, N(1 + 1/2 + ... + 1/N).
         queries = round(math.fsum(size / missing for missing in range(1, size + 1)))
-        misread = f"{len(read) - len(values)} input(s) read wrongly, and are left out."
+        misread = f"Left out: {counted(len(read) - len(values), 'input')} read wrongly."
         return Outcome(
             status=verdict(shown),
             summary=f"Each query gave one pair (x, f(x)), and {len(values):,} of the {size:,} came "

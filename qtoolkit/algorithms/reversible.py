@@ -11,7 +11,7 @@ from qtoolkit.analysis.counts import Results
 from qtoolkit.analysis.outcome import Outcome, verdict
 from qtoolkit.analysis.rows import Rows
 from qtoolkit.analysis.statistics import SIGNIFICANCE
-from qtoolkit.errors import InputError
+from qtoolkit.errors import InputError, counted
 from qtoolkit.gates.logic import Logic, LogicName, logic
 from qtoolkit.model import Example
 
@@ -78,7 +78,9 @@ class ReversibleLogic(StatedExperiment):
         elif len(read) < size:
             doubt = f"Only {len(read)} of the {size} inputs came up. Try more shots."
         elif wrong:
-            doubt = f"{len(wrong)} row(s) read wrongly, such as {wrong[0]}. {remedy(results)}"
+            doubt = (
+                f"{counted(len(wrong), 'row')} read wrongly, such as {wrong[0]}. {remedy(results)}"
+            )
         else:
             doubt = ""
         return Outcome(

@@ -23,7 +23,7 @@ from qtoolkit.analysis.outcome import Evidence, Outcome, Table, verdict
 from qtoolkit.analysis.scores import Score
 from qtoolkit.analysis.search import check_outcomes, success_probability
 from qtoolkit.analysis.statistics import SIGNIFICANCE, allow_for, total_variation
-from qtoolkit.errors import InputError
+from qtoolkit.errors import InputError, counted
 from qtoolkit.gates.oracle import Oracle
 
 CONFIRMATIONS = 5
@@ -167,7 +167,7 @@ class SearchExperiment(StatedExperiment):
             finding = self.solve(searcher)
         except _NotRunError:
             raise InputError(
-                f"{self.title} goes on after these {len(results.counts)} circuit(s): give the "
+                f"{self.title} goes on after {counted(len(results.counts), 'circuit')}: give the "
                 "counts of every round."
             ) from None
         if not searcher.done:

@@ -16,7 +16,7 @@ from qtoolkit.analysis.f2 import Echelon, dot, null_space, rank, span
 from qtoolkit.analysis.outcome import Evidence, Outcome, verdict
 from qtoolkit.analysis.parities import Periods, elimination_table, find_periods
 from qtoolkit.analysis.statistics import total_variation, wilson_interval
-from qtoolkit.errors import InputError, shorten
+from qtoolkit.errors import InputError, counted, shorten
 from qtoolkit.gates.oracle import LinearOracle, Oracle
 from qtoolkit.gates.stages import mark_stage
 from qtoolkit.gates.table_oracle import CircuitOracle, TableOracle
@@ -205,7 +205,7 @@ def _doubt(periods: Periods, shots: int, bits: int) -> str:
     if periods.ambiguous:
         return "Several secrets fit these counts. Give the oracle so that they can be checked."
     if shots < 2 * bits + 12:
-        return f"{shots} shot(s) are too few to fix {bits} bits beyond chance. Try more."
+        return f"{counted(shots, 'shot')} cannot fix {bits} bits beyond chance. Try more."
     return (
         "No secret fits better than chance. That is what s = 0 gives, but noise would look the "
         "same. Try more shots, fewer bits or an ideal backend."

@@ -10,7 +10,7 @@ from qtoolkit.codes.classical import generator_matrix
 from qtoolkit.codes.css import css_code, css_from_checks
 from qtoolkit.codes.named import CodeName, named_code
 from qtoolkit.codes.stabilizer import StabilizerCode
-from qtoolkit.errors import InputError
+from qtoolkit.errors import InputError, counted
 from qtoolkit.inputs.check_matrices import BitRows, Stabilizers
 from qtoolkit.model import Experiment
 
@@ -57,7 +57,7 @@ class CodeExperiment(Experiment):
         notes = []
         if redundant := self.stabilizer_code.redundant:
             notes.append(
-                f"{redundant} generator(s) are products of earlier ones, so they are not measured."
+                f"Not measured: {counted(redundant, 'generator')} that earlier ones multiply to."
             )
         if (self.hx is None) != (self.hz is None):
             kind = "X" if self.hx is None else "Z"

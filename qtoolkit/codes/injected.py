@@ -12,7 +12,7 @@ from qiskit import QuantumCircuit
 from qiskit.quantum_info import Chi, Kraus, Operator
 
 from qtoolkit.analysis.paulis import Pauli
-from qtoolkit.errors import InputError, shorten, unknown_name
+from qtoolkit.errors import InputError, counted, shorten, unknown_name
 from qtoolkit.inputs.scalars import parse_real
 
 _COUPLINGS = {"damp": 1, "dephase": 1, "swap": 0}
@@ -100,7 +100,7 @@ def _injected(name: str, qubit: int, arguments: str | None, qubits: int) -> Inje
     if len(values) != _ARGUMENTS[name]:
         example = f"({', '.join(['0.3'] * _ARGUMENTS[name])})" if _ARGUMENTS[name] else ""
         raise InputError(
-            f"The error {name} takes {_ARGUMENTS[name]} number(s): write it like "
+            f"The error {name} takes {counted(_ARGUMENTS[name], 'number')}: write it like "
             f"{name}{qubit}{example}."
         )
     if name in _COUPLINGS and not all(0 <= value <= 1 for value in values):

@@ -14,6 +14,7 @@ from qtoolkit.codes.capacity import Failures, bare_error_rate, exact_curve_if_sm
 from qtoolkit.codes.choice import code_table
 from qtoolkit.codes.rounds import Rounds
 from qtoolkit.codes.stabilizer import StabilizerCode
+from qtoolkit.errors import counted
 
 _COLUMNS = ["Error rate", "Failures", "Logical error rate", "95% interval", "Exact", "Unencoded"]
 _ONLY_ZERO = (
@@ -31,8 +32,8 @@ def capacity_outcome(
     """Report a code that crossed the channel once at each error rate."""
     rates, scores = list(failures), [each.score for each in failures.values()]
     if undecoded := sum(each.undecoded for each in failures.values()):
-        gave_up = "had a syndrome too heavy for the decoder's search, and count as failures."
-        notes = [*notes, f"{undecoded:,} shot(s) {gave_up}"]
+        gave_up = "had a syndrome too heavy for the decoder's search, which counts as a failure."
+        notes = [*notes, f"{counted(undecoded, 'shot')} {gave_up}"]
     # Random bits pass only if both bits of every Bell pair happen to fit the syndrome.
     least, most = ((0.5 + bias) ** (2 * code.k) for bias in (-READOUT_BIAS, READOUT_BIAS))
     bare = [bare_error_rate(p, code.k) for p in rates]

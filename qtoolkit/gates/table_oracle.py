@@ -6,7 +6,7 @@ from qiskit import QuantumCircuit
 from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Statevector
 
-from qtoolkit.errors import InputError
+from qtoolkit.errors import InputError, counted
 from qtoolkit.gates.multi_control import flip_if
 from qtoolkit.gates.oracle import Oracle
 from qtoolkit.inputs.truth_tables import TruthTable
@@ -65,8 +65,8 @@ class CircuitOracle(Oracle):
     def __init__(self, circuit: QuantumCircuit, input_bits: int, output_bits: int) -> None:
         if min(input_bits, output_bits) < 1 or input_bits + output_bits > circuit.num_qubits:
             raise InputError(
-                f"This oracle has {circuit.num_qubits} qubit(s), too few for its inputs and "
-                "outputs: put the inputs first and the outputs after them."
+                f"This oracle has {counted(circuit.num_qubits, 'qubit')}, too few for its inputs "
+                "and outputs: put the inputs first and the outputs after them."
             )
         if circuit.num_qubits > MAX_CIRCUIT_ORACLE_QUBITS:
             raise InputError(
@@ -106,7 +106,8 @@ class CircuitOracle(Oracle):
         moved = after[index ^ outputs[index % inputs] << self.input_bits]
         if not np.allclose(moved, before[:size] * np.exp(1j * np.angle(moved[-1])), 1e-7, 1e-4):
             raise InputError(
-                f"This circuit is not |x⟩|y⟩ → |x⟩|y ⊕ f(x)⟩ with x on its first {self.input_bits} "
-                "qubit(s): leave x unchanged, add no phase, and return any workspace to 0."
+                f"This circuit is not |x⟩|y⟩ → |x⟩|y ⊕ f(x)⟩ with x on its first "
+                f"{counted(self.input_bits, 'qubit')}: leave x unchanged, add no phase, and return "
+                "any workspace to 0."
             )
         return tuple(outputs.tolist())

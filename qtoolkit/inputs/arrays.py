@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from qtoolkit.errors import InputError, shorten
+from qtoolkit.errors import InputError, counted, shorten
 from qtoolkit.inputs.cells import MAX_CELLS, Cells, split_cells, without_comments
 from qtoolkit.inputs.expressions import Array
 from qtoolkit.inputs.scalars import parse_scalar
@@ -159,7 +159,7 @@ def _evaluated(cells: Cells) -> tuple[Array, NDArray[Any]]:
     for place, row in zip(cells.places, cells.rows, strict=True):
         if len(row) != len(cells.rows[0]):
             raise InputError(
-                f"{place.capitalize()} has {len(row)} number(s) but {cells.places[0]} has "
+                f"{place.capitalize()} has {counted(len(row), 'number')} but {cells.places[0]} has "
                 f"{len(cells.rows[0])}: make every row as long."
             )
         for cell in row:

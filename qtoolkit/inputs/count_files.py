@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from qtoolkit.errors import InputError, shorten
+from qtoolkit.errors import InputError, counted, shorten
 from qtoolkit.inputs.delimited import Row, rows_of
 from qtoolkit.inputs.ibm_results import is_job_result, read_job_result
 from qtoolkit.inputs.tallies import Entry, RawCounts, from_shots
@@ -108,7 +108,7 @@ def _from_rows(rows: list[Row], name: str, *, has_commas: bool) -> RawCounts:
     for row in rows:
         if len(row.cells) != columns:
             raise InputError(
-                f"Line {row.line} of {name} has {len(row.cells)} cell(s), and line "
+                f"Line {row.line} of {name} has {counted(len(row.cells), 'cell')}, and line "
                 f"{rows[0].line} has {columns}: give each outcome one count."
             )
     if columns == 1:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from qtoolkit.errors import InputError, shorten, unknown_name
+from qtoolkit.errors import InputError, counted, shorten, unknown_name
 from qtoolkit.inputs.expressions import Array
 from qtoolkit.inputs.scalars import parse_real
 
@@ -95,7 +95,8 @@ def _matrix(found: re.Match[str]) -> Array:
     if len(angles) != len(gate.params):
         example = f"({', '.join(['pi/4'] * len(gate.params))})" if gate.params else ""
         raise InputError(
-            f"The gate {name} takes {len(gate.params)} angle(s): write it like {name}{example}."
+            f"The gate {name} takes {counted(len(gate.params), 'angle')}: write it like "
+            f"{name}{example}."
         )
     matrix: Array = gate.base_class(*map(parse_real, angles)).to_matrix()
     return matrix.conj().T if dagger else matrix

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import BeforeValidator
 
-from qtoolkit.errors import InputError, shorten
+from qtoolkit.errors import InputError, counted, shorten
 from qtoolkit.inputs.arrays import (
     MAX_TEXT,
     content_of,
@@ -41,7 +41,7 @@ def parse_state(value: Any) -> Parsed:
     (array([0.6, 0.8]), ['The state had length 5, so it was normalised.'])
     """
     vector = _vector(value if _is_label(value) else content_of(value))
-    qubits_in(len(vector), f"This state has {len(vector)} amplitude(s)")
+    qubits_in(len(vector), f"This state has {counted(len(vector), 'amplitude')}")
     length = float(np.linalg.norm(vector))
     if length < 1e-12:
         raise InputError("This is the zero vector, which is no state: check the amplitudes.")

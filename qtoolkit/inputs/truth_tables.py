@@ -10,7 +10,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator
 
-from qtoolkit.errors import InputError, shorten
+from qtoolkit.errors import InputError, counted, shorten
 from qtoolkit.inputs.delimited import Row, rows_of
 from qtoolkit.inputs.text import names_a_file, read_text
 from qtoolkit.inputs.validation import split_list
@@ -32,7 +32,7 @@ class TruthTable:
         rows = len(self.outputs)
         if rows < 2 or rows & (rows - 1):
             raise InputError(
-                f"This table has {rows} value(s), but a function of n bits has 2^n: "
+                f"This table has {counted(rows, 'value')}, but a function of n bits has 2^n: "
                 "give 2, 4, 8, ... values."
             )
         _check_size(self.input_bits)

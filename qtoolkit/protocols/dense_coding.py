@@ -11,7 +11,7 @@ from qtoolkit.analysis.counts import Counts, Results
 from qtoolkit.analysis.outcome import Evidence, Outcome, Table, verdict
 from qtoolkit.analysis.scores import Score
 from qtoolkit.analysis.statistics import SIGNIFICANCE, allow_for
-from qtoolkit.errors import InputError, shorten
+from qtoolkit.errors import InputError, counted, shorten
 from qtoolkit.gates.stages import mark_stage
 from qtoolkit.inputs.scalars import Real
 from qtoolkit.inputs.validation import BitString
@@ -78,8 +78,8 @@ class DenseCoding(Protocol):
     def model_post_init(self, context: Any, /) -> None:
         if len(self.message) != 2:
             raise InputError(
-                f"The message {shorten(self.message)} has {len(self.message)} bit(s), and one "
-                "pair carries two: give 00, 01, 10 or 11."
+                f"The message {shorten(self.message)} has {counted(len(self.message), 'bit')}, and "
+                "one pair carries two: give 00, 01, 10 or 11."
             )
 
     def batch(self) -> list[QuantumCircuit]:

@@ -10,7 +10,7 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import Clbit, Gate, Qubit
 from qiskit.circuit.library import HGate, RYGate, SGate, UGate, XGate
 
-from qtoolkit.errors import InputError, shorten
+from qtoolkit.errors import InputError, counted, shorten
 from qtoolkit.inputs.kets import parse_state
 
 
@@ -92,9 +92,10 @@ def amplitudes_of(state: str, qubits: int = 1) -> NDArray[np.complex128]:
     amplitudes: NDArray[np.complex128] = _parsed(state).value
     if len(amplitudes) != 2**qubits:
         example = f"0.6|{'0' * qubits}> + 0.8|{'1' * qubits}>"
+        size = counted(len(amplitudes).bit_length() - 1, "qubit")
         raise InputError(
-            f"The state {shorten(state)!r} has {len(amplitudes).bit_length() - 1} qubit(s), and "
-            f"this experiment takes {qubits}: give one like {example}."
+            f"The state {shorten(state)!r} has {size}, and this experiment takes {qubits}: "
+            f"give one like {example}."
         )
     return amplitudes
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from qiskit import QuantumCircuit
 
 from qtoolkit.analysis.data import Data
+from qtoolkit.errors import counted
 from qtoolkit.inputs.expressions import Array
 from qtoolkit.theory.action import Action, action_of, declared_ancillas
 from qtoolkit.theory.amplitudes import Amplitudes
@@ -77,7 +78,8 @@ def compare(
         )
 
     if len(data) != target.qubits:
-        return verdict(f"It has {len(data)} data qubit(s), but needs {target.qubits}.", ["size"])
+        size = counted(len(data), "data qubit")
+        return verdict(f"It has {size}, but needs {target.qubits}.", ["size"])
     if spare := [bit for q, bit in enumerate(circuit.qubits) if q not in data]:
         notes.append(f"Taken as ancillas, which start in |0⟩: {wire_names(circuit, spare)}.")
     if "measure" in circuit.count_ops():

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from qiskit.quantum_info import Operator, Pauli, Statevector
 
-from qtoolkit.errors import InputError
+from qtoolkit.errors import InputError, counted
 from qtoolkit.inputs.expressions import Array
 from qtoolkit.inputs.matrices import parse_matrix
 from qtoolkit.inputs.scalars import parse_real
@@ -97,7 +97,9 @@ def _basis(basis: str | Sequence[Any], qubits: int) -> dict[str, Array]:
         raise InputError(f"There is no basis {basis!r}: choose z, x, y or bell, or list states.")
     size = 2**qubits
     if len(vectors) != size or any(len(vector) != size for vector in vectors.values()):
-        raise InputError(f"A basis of {qubits} qubit(s) has {size} states of that many: check it.")
+        raise InputError(
+            f"A basis of {counted(qubits, 'qubit')} has {size} states of that many: check it."
+        )
     rows = np.array(list(vectors.values()))
     if np.abs(rows @ rows.conj().T - np.eye(size)).max() > _TYPED:
         raise InputError("The states of this basis are not orthogonal: check their overlaps.")
@@ -215,8 +217,9 @@ def _acted(psi: Ket, matrix: Array, qubits: Any) -> Array:
     chosen = _qubits(psi, qubits)
     if matrix.shape != (2 ** len(chosen),) * 2:
         raise InputError(
-            f"A {matrix.shape[0]} × {matrix.shape[1]} matrix cannot act on {len(chosen)} "
-            "qubit(s): check its size, or name the qubits that it acts on."
+            f"A {matrix.shape[0]} × {matrix.shape[1]} matrix cannot act on "
+            f"{counted(len(chosen), 'qubit')}: check its size, or name the qubits that it "
+            "acts on."
         )
     return np.asarray(Statevector(psi.vector).evolve(Operator(matrix), chosen).data)
 

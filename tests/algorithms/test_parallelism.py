@@ -31,7 +31,7 @@ def test_queries_match_simulated_coupon_collecting():
 def test_a_misread_input_is_left_out_and_noted():
     run = qtoolkit.analyze("parallelism", {"000": 90, "010": 90, "101": 90, "111": 9}, table="0010")
     assert run.answer["values"] == {"00": "0", "01": "0", "10": "1"}
-    assert "1 input(s) read wrongly" in run.notes[-1]
+    assert "1 input read wrongly" in run.notes[-1]
 
 
 def test_too_many_inputs_are_refused():

@@ -143,8 +143,8 @@ def test_a_run_that_fails_is_reported_and_the_others_are_kept(cli, tmp_path, und
     moduli = f"modulus=15,{(2**31 - 1) * (2**19 - 1)}"
     status, output, errors = cli("sweep", "shor", "--vary", moduli, "--workers", 1)
     assert status == 1
-    assert "1 run(s) failed" in errors
-    assert "Left out: 1 run(s)" in " ".join(output.split())
+    assert "1 run failed" in errors
+    assert "Left out: 1 run that" in " ".join(output.split())
     (file,) = tmp_path.glob("results/*/runs.csv")
     assert [row["status"] for row in rows_of(file)] == ["conclusive", "failed"]
 

@@ -132,7 +132,7 @@ def test_own_code_with_signs_and_a_redundant_row_survives_storage(tmp_path):
     (tmp_path / "code.txt").unlink()
     assert done.experiment == experiment
     assert done.answer["fidelity"] == 1
-    assert "1 generator(s) are products of earlier ones" in done.notes[0]
+    assert "Not measured: 1 generator that" in done.notes[0]
 
 
 @pytest.mark.parametrize(

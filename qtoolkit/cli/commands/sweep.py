@@ -14,7 +14,7 @@ from qtoolkit.cli.output import (
     print_table,
     showing_progress,
 )
-from qtoolkit.errors import InputError, shorten
+from qtoolkit.errors import InputError, counted, shorten
 
 if TYPE_CHECKING:
     from qtoolkit.api.sweeping import Sweep
@@ -85,7 +85,7 @@ def command(
     else:
         _print_summary(done)
     if failures := done.failures:
-        print_error(f"{len(failures):,} run(s) failed, as runs.csv shows. {failures[0]}")
+        print_error(f"{counted(len(failures), 'run')} failed, as runs.csv shows. {failures[0]}")
     return FAILED if failures else 0
 
 
@@ -112,7 +112,7 @@ def _print_summary(done: "Sweep") -> None:
         f"Saved runs.csv, curve.csv and curve.png in {done.path}",
     ]
     if done.resumed:
-        lines.insert(0, f"{done.resumed:,} finished run(s) were taken from the last time.")
+        lines.insert(0, f"Resumed after {counted(done.resumed, 'run')}.")
     if len(table.rows) > MAX_ROWS:
         lines.insert(0, f"These are the first {MAX_ROWS} of {len(table.rows):,} rows.")
     console().print("\n".join(lines), soft_wrap=True)

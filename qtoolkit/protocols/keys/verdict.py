@@ -10,7 +10,7 @@ from qtoolkit.analysis.keys.pad import bits_to_text, one_time_pad, text_to_bits
 from qtoolkit.analysis.keys.transcript import bits_text
 from qtoolkit.analysis.outcome import Evidence, Outcome, Table, verdict
 from qtoolkit.analysis.scores import Score
-from qtoolkit.errors import shorten
+from qtoolkit.errors import counted, shorten
 from qtoolkit.protocols.keys.exchange import Exchange
 from qtoolkit.protocols.keys.prediction import Prediction
 from qtoolkit.protocols.keys.scheme import Public, Scheme
@@ -93,8 +93,8 @@ def _summary(done: Exchange, scheme: Scheme, rules: Rules) -> str:
             )
         case "too few signals":
             return (
-                f"Only {distilled.sifted} bit(s) survived sifting, too few to estimate errors "
-                "and keep some: send more signals."
+                f"Only {counted(distilled.sifted, 'bit')} survived sifting, too few to estimate "
+                "errors and keep some: send more signals."
             )
         case "bell test" if not done.s or done.s.high > TSIRELSON_BOUND:
             return (

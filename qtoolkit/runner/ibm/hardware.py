@@ -7,7 +7,7 @@ from typing import Any
 
 from qiskit import QuantumCircuit
 
-from qtoolkit.errors import InputError, RunError
+from qtoolkit.errors import InputError, RunError, counted
 from qtoolkit.runner import progress
 from qtoolkit.runner.backend import Backend
 from qtoolkit.runner.device.calibration import Device
@@ -176,7 +176,7 @@ class Hardware(Backend):
             return
         if plan.remaining_seconds is not None:
             progress.message(
-                f"{len(plan.packs)} job(s) will take about {plan.seconds:,.0f} s of the "
+                f"{counted(len(plan.packs), 'job')} will take about {plan.seconds:,.0f} s of the "
                 f"{plan.remaining_seconds:,.0f} s left on {self.account.instance['name']}."
             )
         try:

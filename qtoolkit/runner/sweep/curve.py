@@ -8,7 +8,7 @@ from typing import Any
 
 from qtoolkit.analysis.charts import Plot, Series
 from qtoolkit.analysis.outcome import Table
-from qtoolkit.errors import shorten
+from qtoolkit.errors import counted, shorten
 from qtoolkit.runner.sweep.finding import Finding
 from qtoolkit.runner.sweep.grid import Point
 from qtoolkit.runner.sweep.measures import (
@@ -128,7 +128,7 @@ class Curve:
             parts.insert(0, f"With {_assignments(self.fixed)}.")
         values = [reported(finding).get(self.measure) for finding in self.findings]
         if missing := sum(not isinstance(value, int | float) for value in values):
-            parts.append(f"Left out: {missing:,} run(s) that gave no {self.measure}.")
+            parts.append(f"Left out: {counted(missing, 'run')} that gave no {self.measure}.")
         if len({place[1:] for place in self.estimates}) > MAX_SERIES:
             parts.append(f"The plot shows only the first {MAX_SERIES} series.")
         return " ".join(parts)
