@@ -21,6 +21,7 @@ from qtoolkit.inputs.text import decode, names_a_file, read_bytes
 MAX_ENTRIES = 2**20
 MAX_TEXT = 4_000_000
 _MAX_ARITHMETIC = 200_000
+_TOO_DEEP = "The brackets are nested too deeply: write [[1, 0], [0, 1]]."
 
 _PLAIN = re.compile(r"\(?[-+0-9.eEj]{1,60}\)?")
 _DECIMAL = re.compile(r"\.([0-9]{1,30})(?:[eE]([+-]?[0-9]{1,3}))?")
@@ -86,7 +87,7 @@ def _json(text: str) -> Any:
     try:
         return json.loads(text.replace("'", '"'), parse_float=str, parse_int=str)
     except RecursionError:
-        raise InputError("The brackets are nested too deeply: write [[1, 0], [0, 1]].") from None
+        raise InputError(_TOO_DEEP) from None
     except ValueError as error:
         if re.match(r"\s*\{\s*[\"']", text):
             raise InputError(f"The JSON is broken ({error}): correct it.") from None
@@ -127,6 +128,8 @@ def _cell(item: Any) -> str:
     pair = isinstance(item, list | tuple) and len(item) == 2
     if pair and not any(isinstance(part, list | tuple | Mapping) for part in item):
         return f"({_cell(item[0])})+({_cell(item[1])})*i"
+    if isinstance(item, list | tuple) and any(isinstance(part, list | tuple) for part in item):
+        raise InputError(_TOO_DEEP)
     if isinstance(item, list | tuple | Mapping):
         raise InputError("An entry is neither a number nor a [real, imaginary] pair: check it.")
     return item if isinstance(item, str) else number_text(parse_scalar(item))
