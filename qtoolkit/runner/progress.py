@@ -14,11 +14,21 @@ class Listener(Protocol):
     def message(self, text: str) -> None: ...
 
 
+class Silence:
+    """Drops everything, where even a message would only clutter the output."""
+
+    def status(self, text: str, fraction: float | None) -> None:
+        pass
+
+    def message(self, text: str) -> None:
+        pass
+
+
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 
 
 @contextmanager
-def listening(listener: Listener | None) -> Iterator[None]:
+def listening(listener: Listener) -> Iterator[None]:
     """Send the progress of the enclosed work to `listener`."""
     token = _listener.set(listener)
     try:

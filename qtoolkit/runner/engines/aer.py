@@ -1,5 +1,6 @@
 """Simulation with Qiskit Aer."""
 
+import math
 from collections import Counter
 from dataclasses import dataclass, replace
 from typing import Any
@@ -11,7 +12,7 @@ from qiskit.circuit.library import DiagonalGate, Initialize, MCPhaseGate, MCXGat
 from qiskit_aer import AerSimulator
 
 from qtoolkit.analysis.counts import Counts
-from qtoolkit.errors import InputError
+from qtoolkit.errors import InputError, counted
 from qtoolkit.gates.deferral import is_dynamic
 from qtoolkit.gates.lowering import definition_of, flatten, lower
 from qtoolkit.gates.pauli_noise import SAMPLED, SAMPLED_GATE
@@ -42,6 +43,9 @@ _WITHOUT_GATES = ("measure", "reset", "barrier", "delay", SAMPLED_GATE)
 MIN_BRANCHING_QUBITS = 13
 """From this width it pays for shots to share a state until their measurements differ."""
 
+LONG_SECONDS = 40
+"""From this nominal time, the user is told what to expect. Real times are up to thrice as long."""
+
 MAX_BATCH_BITS = 2**26
 """Aer keeps every shot of a run in memory, so many shots are taken in batches of this size."""
 
@@ -62,7 +66,7 @@ class Plan:
 
 def plan(circuit: QuantumCircuit, noise: Noise) -> Plan:
     """Choose the narrowest forms. Gate noise rules out matrices, which have no gates to strike."""
-    prefer = (SAMPLED, "table") if noise.on_gates else (SAMPLED, "native", "table")
+    prefer = (SAMPLED, "searched" if noise.on_gates else "native", "table")
     lowered = lower(circuit, prefer)
     clifford = not noise.damping and is_clifford(lowered.circuit)
     return Plan(lowered.circuit, lowered.forms, active_qubits(lowered.circuit), clifford)
@@ -93,6 +97,8 @@ def execute_expanded(chosen: Plan, shots: int, seed: int, noise: Noise) -> Execu
     batch = shots
     seconds = aer_costs.pass_seconds(chosen.qubits, len(flat), clifford=chosen.clifford)
     if dynamic or (random_gates and not as_density):
+        seconds += noise.on_gates * len(flat) * aer_costs.SECONDS_TO_DRAW_AN_ERROR
+        _warn_if_long(chosen, shots, seconds)
         worthwhile = max(2, 20 * len(flat) * aer_costs.SECONDS_TO_LOAD_A_GATE)
         batch = min(shots, max(16, int(worthwhile / seconds)))
         seconds *= batch
@@ -168,6 +174,15 @@ def is_clifford(circuit: QuantumCircuit, depth: int = 0) -> bool:
         if not all(is_clifford(block, depth + 1) for block in inner):
             return False
     return True
+
+
+def _warn_if_long(chosen: Plan, shots: int, seconds_per_shot: float) -> None:
+    if (seconds := shots * seconds_per_shot) > LONG_SECONDS:
+        progress.message(
+            f"Aer simulates these {counted(len(chosen.circuit), 'gate')} on "
+            f"{counted(chosen.qubits, 'qubit')} shot by shot, which may take "
+            f"{math.ceil(seconds / 60):,} min or more. Fewer shots, or a smaller problem, help."
+        )
 
 
 def _has_loop(circuit: QuantumCircuit) -> bool:

@@ -46,7 +46,7 @@ def run_point(point: Point) -> Finding:
                 "so their results could differ: install the same versions everywhere."
             )
     try:
-        with paths_relative_to(None), progress.listening(None):
+        with paths_relative_to(None), progress.listening(progress.Silence()):
             experiment = catalogue.experiment(point.experiment, **point.parameters)
             settings = Settings(**{**point.settings, "seed": point.seed})
             backend = open_backend(settings)

@@ -8,6 +8,7 @@ from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.quantum_info import Statevector
 from qiskit_aer import AerSimulator
 
+import qtoolkit
 from qtoolkit import InputError
 from qtoolkit.gates.pauli_noise import PauliChannel
 from qtoolkit.runner.engines import aer, aer_process, aer_shortcuts, tally
@@ -157,3 +158,29 @@ def test_optimised_shots_that_share_a_state_keep_the_distribution(
     monkeypatch.setattr(aer_shortcuts, "OPTIMISE_FROM_SECONDS", 0)
     monkeypatch.setattr(aer_shortcuts, "defer_measurements", lambda circuit: None)
     assert same_distribution(shortcut(circuit, 1500).counts, plain) > 1e-4
+
+
+def test_faint_gate_noise_leaves_the_peaks_of_order_finding():
+    experiment = qtoolkit.experiment("order-finding", modulus=21, base=2, counting_bits=3)
+    run = qtoolkit.run(experiment, noise="depolarizing=1e-9", shots=4000, seed=1)
+    # Six eigenphases s/6, each read to three bits.
+    ideal = [
+        np.mean(
+            [abs(np.exp(2j * np.pi * np.arange(8) * (s / 6 - y / 8)).mean()) ** 2 for s in range(6)]
+        )
+        for y in range(8)
+    ]
+    assert [run.counts[0].get(f"{y:03b}", 0) / 4000 for y in range(8)] == pytest.approx(
+        ideal, abs=0.025
+    )
+    assert run.resources[0]["forms"]["controlled_multiplier"] == "searched"
+
+
+@pytest.mark.parametrize(("shots", "warned"), [(100, False), (10_000_000, True)])
+def test_a_long_run_shot_by_shot_is_announced(shots, warned, monkeypatch, capsys):
+    monkeypatch.setattr(aer, "sample", lambda *arguments: ({"0" * 16: shots}, "statevector"))
+    circuit = QuantumCircuit(16)
+    circuit.t(range(16))
+    circuit.measure_all()
+    aer.execute(circuit, shots, 1, Noise(depolarizing=0.01))
+    assert ("shot by shot, which may take" in capsys.readouterr().out) == warned
