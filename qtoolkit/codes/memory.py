@@ -87,8 +87,10 @@ class Memory(CodeExperiment):
                 "channel bit-flip, depolarizing or circuit."
             )
         most = 0.5 if self._has_rounds else 1
-        if not 0 < len(self._rates) <= 100 or not all(0 <= p <= most for p in self._rates):
-            raise InputError(f"error_rate must be from 0 to {most}: give one, or up to 100.")
+        if not 0 < len(self._rates) <= 100:
+            raise InputError(f"error_rate has {len(self._rates):,} values: give 1 to 100.")
+        if not all(0 <= p <= most for p in self._rates):
+            raise InputError(f"error_rate must be from 0 to {most}: write 1% as 0.01.")
         if self._has_rounds:
             self._check_size()
         elif self.distance is not None or self.rounds is not None or self.channel == "circuit":

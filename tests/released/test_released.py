@@ -1,5 +1,7 @@
 """What was released keeps working. Add to this folder; never change what is in it.
 
+The run `pending` was submitted to the stand-in for IBM, and holds no counts.
+
 To record what the surface has gained: python tests/released/test_released.py
 """
 
@@ -63,6 +65,9 @@ def test_a_stored_run_opens_whole(folder, tmp_path):
     run = qtoolkit.load(shutil.copytree(folder, tmp_path / "run"))
     del stored["format_version"]
     assert includes(run.record.model_dump(mode="json"), stored)
+    if stored["outcome"] is None:
+        assert (run.status, run.record.jobs[0].state) == ("pending", "submitted")
+        return
     assert [circuit.name for circuit in run.circuits] == [c["name"] for c in stored["circuits"]]
     again = qtoolkit.analyze(run)
     assert again.status == "conclusive"

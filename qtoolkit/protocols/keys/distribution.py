@@ -13,7 +13,7 @@ from qtoolkit.analysis.charts import Histogram
 from qtoolkit.analysis.counts import Results
 from qtoolkit.analysis.keys.distillation import Rules
 from qtoolkit.analysis.outcome import Outcome
-from qtoolkit.errors import InputError
+from qtoolkit.errors import InputError, counted
 from qtoolkit.inputs.scalars import Real
 from qtoolkit.protocols.base import Protocol, labelled
 from qtoolkit.protocols.keys import line
@@ -84,8 +84,8 @@ class KeyDistribution(Protocol):
             needed = FEWEST_SAMPLED / max(sampled, 1e-12) - 1e-6
             remedy = f"send at least {math.ceil(needed):,}, and thousands for a key"
             raise InputError(
-                f"{self.signals:,} signals are too few to estimate errors, since loss and sifting "
-                f"leave a sample of about {self.signals * sampled:.1f} bits: "
+                f"With {counted(self.signals, 'signal')}, too few to estimate errors, loss and "
+                f"sifting leave a sample of about {self.signals * sampled:.1f} bits: "
                 f"{remedy if needed <= MAX_SIGNALS else 'raise the share that reaches the sample'}."
             )
 
