@@ -1,7 +1,5 @@
 """Grover's iteration under a control, for counting and for comparing two searches."""
 
-from collections.abc import Sequence
-
 from qiskit import QuantumCircuit
 
 from qtoolkit.gates.multi_control import MultiControlledZ
@@ -15,10 +13,6 @@ class ControlledPhaseOracle(NamedGate):
     def __init__(self, oracle: Oracle) -> None:
         super().__init__("controlled_oracle", 1 + oracle.input_bits, [], label="Oracle if 1")
         self.oracle = oracle
-
-    @property
-    def forms(self) -> Sequence[str]:
-        return ("gates",)
 
     def decomposition(self, form: str) -> QuantumCircuit:
         if isinstance(self.oracle, MarkedOracle):
@@ -58,10 +52,6 @@ class ControlledIterations(NamedGate):
         self.flip = flip
         self.prepare = prepare
         self.times = times
-
-    @property
-    def forms(self) -> Sequence[str]:
-        return ("gates",)
 
     def decomposition(self, form: str) -> QuantumCircuit:
         once = QuantumCircuit(self.num_qubits)

@@ -1,7 +1,7 @@
 """The circuit of phase estimation, which order finding and counting are built on."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -68,10 +68,6 @@ class ControlledPower(NamedGate):
         super().__init__("controlled_power", len(unitary).bit_length(), [], label=label)
         self.unitary = unitary
         self.exponent = exponent
-
-    @property
-    def forms(self) -> Sequence[str]:
-        return ("gates",)
 
     def decomposition(self, form: str) -> QuantumCircuit:
         phases, vectors = eigenphases(self.unitary)

@@ -45,10 +45,6 @@ class QFT(NamedGate):
         self.swaps = swaps
         self.cutoff = cutoff
 
-    @property
-    def forms(self) -> Sequence[str]:
-        return ("gates",)
-
     def decomposition(self, form: str) -> QuantumCircuit:
         circuit = qft_circuit(self.num_qubits, swaps=self.swaps, cutoff=self.cutoff)
         return circuit.inverse() if self.is_inverse else circuit

@@ -33,10 +33,6 @@ class GroupFourier(NamedGate):
         super().__init__("group_fourier", self.group.bits, [], label=label)
         self.is_inverse = inverse
 
-    @property
-    def forms(self) -> Sequence[str]:
-        return ("gates",)
-
     def decomposition(self, form: str) -> QuantumCircuit:
         circuit = QuantumCircuit(self.num_qubits)
         for modulus, qubits in _factors(self.group):

@@ -18,7 +18,7 @@ class NamedGate(Gate):
     @property
     def forms(self) -> Sequence[str]:
         """The forms on offer at this size. The first is the default."""
-        raise NotImplementedError
+        return ("gates",)
 
     def decomposition(self, form: str) -> QuantumCircuit:
         """Return one form, on the gate's qubits followed by its workspace."""

@@ -21,10 +21,6 @@ class Oracle(NamedGate):
     def __call__(self, x: int) -> int:
         raise NotImplementedError
 
-    @property
-    def forms(self) -> Sequence[str]:
-        return ("gates",)
-
     def values(self) -> list[int]:
         """Return f(0), f(1), ..., which takes 2^n classical queries."""
         return [self(x) for x in range(2**self.input_bits)]
@@ -53,10 +49,6 @@ class PhaseOracle(NamedGate):
             )
         super().__init__("phase_oracle", oracle.input_bits, [], label="Oracle")
         self.oracle = oracle
-
-    @property
-    def forms(self) -> Sequence[str]:
-        return ("gates",)
 
     def decomposition(self, form: str) -> QuantumCircuit:
         return self.oracle.phase_circuit()

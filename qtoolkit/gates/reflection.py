@@ -1,7 +1,6 @@
 """The reflection of Grover's algorithm and of amplitude amplification."""
 
 import math
-from collections.abc import Sequence
 
 from qiskit import QuantumCircuit
 
@@ -22,10 +21,6 @@ class Diffuser(NamedGate):
             prepare = QuantumCircuit(qubits)
             prepare.h(range(qubits))
         self.prepare = prepare
-
-    @property
-    def forms(self) -> Sequence[str]:
-        return ("gates",)
 
     def decomposition(self, form: str) -> QuantumCircuit:
         circuit = QuantumCircuit(self.num_qubits, global_phase=math.pi)

@@ -1,7 +1,5 @@
 """The move of a coined quantum walk."""
 
-from collections.abc import Sequence
-
 from qiskit import QuantumCircuit
 
 from qtoolkit.gates.logic import increment
@@ -15,10 +13,6 @@ class Shift(NamedGate):
     def __init__(self, sites: int) -> None:
         super().__init__("shift", 1 + (sites - 1).bit_length(), [], label=f"±1 mod {sites}")
         self.sites = sites
-
-    @property
-    def forms(self) -> Sequence[str]:
-        return ("gates",)
 
     def decomposition(self, form: str) -> QuantumCircuit:
         forward = QuantumCircuit(self.num_qubits)
