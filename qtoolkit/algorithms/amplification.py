@@ -16,6 +16,7 @@ from qtoolkit.analysis.outcome import Evidence, Outcome, Table, verdict
 from qtoolkit.analysis.prediction import Prediction
 from qtoolkit.analysis.scores import Score
 from qtoolkit.analysis.search import (
+    CHECK_TEST,
     best_iterations,
     check_outcomes,
     rotation_angle,
@@ -141,7 +142,7 @@ class AmplitudeAmplification(PreparedExperiment, StatedExperiment):
                 "classical_queries": round(1 / chance, 6) if chance > 1e-15 else None,
             },
             evidence=Evidence(
-                test="Shots that pass the oracle's check, against biased random guesses",
+                test=CHECK_TEST,
                 p_value=p_value,
                 interval=best.score.estimate.interval,
                 distance_from_ideal=ideal.distance(counts),

@@ -13,7 +13,7 @@ from qtoolkit.algorithms.stated import StatedExperiment, remedy
 from qtoolkit.analysis.chance import chance_bound
 from qtoolkit.analysis.charts import Guide, Histogram, Plot
 from qtoolkit.analysis.counts import Results
-from qtoolkit.analysis.numbers import is_prime, prime_divisors
+from qtoolkit.analysis.numbers import is_prime, order_dividing
 from qtoolkit.analysis.outcome import Evidence, Outcome, verdict
 from qtoolkit.analysis.phase_theory import phase_probability
 from qtoolkit.analysis.scores import Score, measured
@@ -181,11 +181,7 @@ class DiscreteLogarithm(StatedExperiment):
 
 def _order(base: int, prime: int) -> int:
     """The order divides p − 1, whose factors give it classically. It says nothing of the target."""
-    order = prime - 1
-    for divisor in prime_divisors(order):
-        while order % divisor == 0 and pow(base, order // divisor, prime) == 1:
-            order //= divisor
-    return order
+    return order_dividing(prime - 1, base, prime)
 
 
 def _register_bits(order: int) -> int:

@@ -11,7 +11,14 @@ from qtoolkit.analysis.ladder import Rung, success_plot
 from qtoolkit.analysis.outcome import Evidence, Outcome, Table, verdict
 from qtoolkit.analysis.peaks import candidates_table, find_peaks
 from qtoolkit.analysis.scores import Score
-from qtoolkit.analysis.search import Checked, best_iterations, rotation_angle, success_probability
+from qtoolkit.analysis.search import (
+    CHECK_TEST,
+    Checked,
+    best_iterations,
+    rotation_angle,
+    search_distribution,
+    success_probability,
+)
 from qtoolkit.analysis.statistics import SIGNIFICANCE, total_variation, wilson_interval
 from qtoolkit.errors import counted, shorten
 
@@ -48,7 +55,7 @@ def checked_outcome(
     marked = [key[-bits:] for key in keys]
     found = best.p_value < SIGNIFICANCE
     none_exist = noiseless and searched_all and not keys
-    test = "Shots that pass the oracle's check, against biased random guesses"
+    test = CHECK_TEST
     p_value, notes = best.p_value, []
     if none_exist:
         test = "With any solution, some round would succeed in a quarter of its shots"
@@ -61,7 +68,9 @@ def checked_outcome(
     if best.counts.width > bits:
         notes.append("Solutions are common, so extra qubits on the left enlarge the search space.")
     total = max(solutions or 0, len(keys))
-    ideal = _ideal(best.counts, keys, total, best.iterations)
+    ideal = None
+    if best.iterations is not None and len(keys) == total:
+        ideal = search_distribution(best.counts.of(), keys, best.iterations)
     steps = [candidates_table(best.counts.of(), keys)]
     if len(searches) > 1:
         rows = [[s.iterations, s.counts.width, s.share, s.p_value] for s in searches]
@@ -110,7 +119,7 @@ def unchecked_outcome(counts: Counts, solutions: int | None, iterations: int | N
     hits = sum(tallies[key] for key in peaks.keys)
     marked = sorted(peaks.keys)
     planned = best_iterations(len(marked) / 2**counts.width) if iterations is None else iterations
-    ideal = _ideal(counts, marked, len(marked), planned)
+    ideal = search_distribution(tallies, marked, planned)
     if peaks.p_value >= SIGNIFICANCE or solutions == 0:
         doubt = (
             "No set of outcomes stands above noise. A search with no solution would look the "
@@ -129,7 +138,7 @@ def unchecked_outcome(counts: Counts, solutions: int | None, iterations: int | N
             "next commonest",
             p_value=peaks.p_value,
             interval=wilson_interval(hits, counts.shots),
-            distance_from_ideal=total_variation(tallies, ideal) if ideal else None,
+            distance_from_ideal=total_variation(tallies, ideal),
             details={"success": hits / counts.shots, "stuck_qubits": peaks.stuck},
         ),
         steps=[candidates_table(tallies, marked * found)],
@@ -174,18 +183,6 @@ def _doubt(best: Search, solutions: int, noiseless: bool) -> str:
         f"Solutions came up in {best.share:.1%} of shots, which guessing could do. "
         f"Try more shots{'' if noiseless else ', fewer qubits or a quieter device'}."
     )
-
-
-def _ideal(
-    counts: Counts, keys: Sequence[str], solutions: int, iterations: int | None
-) -> dict[str, float] | None:
-    size = 2**counts.width
-    if iterations is None or len(keys) < solutions:
-        return None
-    success = success_probability(solutions / size, iterations)
-    shown = (format(x, f"0{counts.width}b") for x in range(size)) if size <= 64 else counts.of()
-    rest = dict.fromkeys(shown, (1 - success) / max(1, size - solutions))
-    return rest | dict.fromkeys(keys, success / max(1, solutions))
 
 
 def _histogram(

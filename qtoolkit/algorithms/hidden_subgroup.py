@@ -117,8 +117,9 @@ class HiddenSubgroup(StatedExperiment):
         given = list(self.stated(self.subgroup))
         if len(group.moduli) == 1:
             given = [(entry,) for element in given for entry in element]
+        members = set(group.elements())
         for element in given:
-            if element not in set(group.elements()):
+            if element not in members:
                 raise InputError(
                     f"{shorten(element_text(element))} is not in {group}: give one entry below "
                     "each modulus, with a semicolon between elements."
@@ -151,14 +152,14 @@ class HiddenSubgroup(StatedExperiment):
     def decode(self, results: Results) -> Outcome:
         group, f, counts = self._group(), self._function(), results.counts[0].of()
         generators = find_generators(group, counts, lambda h: f[h] == f[group.zero])
-        order, allowed = len(group.span(generators)), group.annihilator(generators)
+        order, allowed = len(group.span(generators)), set(group.annihilator(generators))
         probabilities = np.zeros(2**group.bits)
         probabilities[[group.index(y) for y in allowed]] = 1 / len(allowed)
         ideal = Prediction(probabilities)
         p_value = allow_for(group.order, ideal.p_value(counts)) if generators else None
         found = p_value is not None and p_value < SIGNIFICANCE
         test = "Shots that are 1 on the checked subgroup, against biased random bits"
-        samples = [y for key in counts if (y := group.element(int(key, 2))) in set(allowed)]
+        samples = [y for key in counts if (y := group.element(int(key, 2))) in allowed]
         if results.noiseless:
             found = len(group.annihilator(samples)) == order
             test = "Without noise, the samples and the check f(h) = f(0) decide"

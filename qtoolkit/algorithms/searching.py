@@ -21,7 +21,12 @@ from qtoolkit.analysis.counts import Counts, Results
 from qtoolkit.analysis.ladder import Rung, ladder, mean_queries, success_plot
 from qtoolkit.analysis.outcome import Evidence, Outcome, Table, verdict
 from qtoolkit.analysis.scores import Score
-from qtoolkit.analysis.search import check_outcomes, success_probability
+from qtoolkit.analysis.search import (
+    CHECK_TEST,
+    check_outcomes,
+    search_distribution,
+    success_probability,
+)
 from qtoolkit.analysis.statistics import SIGNIFICANCE, allow_for, total_variation
 from qtoolkit.errors import InputError, counted
 from qtoolkit.gates.oracle import Oracle
@@ -181,14 +186,14 @@ class SearchExperiment(StatedExperiment):
         search, place, p_value = _decisive(searcher.done, results)
         shown = p_value < SIGNIFICANCE
         total = finding.lookups + sum(each.cost() for each in searcher.done)
-        ideal = _ideal(search, place)
-        width = search.oracle.input_bits
+        marked = [format(x, f"0{search.oracle.input_bits}b") for x in search.marked]
+        ideal = search_distribution(search.counts[place].of(), marked, search.iterations[place])
         charts: list[Chart] = [
             Histogram(
                 title=f"Searching for {search.goal}, at k = {search.iterations[place]}",
                 circuit=search.first + place,
                 ideal=ideal,
-                marked=[format(x, f"0{width}b") for x in search.marked] * shown,
+                marked=marked * shown,
                 marked_label="passes the check",
             ),
             success_plot(f"Searching for {search.goal}", search.rungs(), search.share),
@@ -206,7 +211,7 @@ class SearchExperiment(StatedExperiment):
             answer=(finding.answer if shown else dict.fromkeys(finding.answer))
             | _queries(total if shown else None, finding.classical),
             evidence=Evidence(
-                test="Shots that pass the oracle's check, against biased random guesses",
+                test=CHECK_TEST,
                 p_value=p_value,
                 interval=search.rungs()[place].score.estimate.interval,
                 distance_from_ideal=total_variation(search.counts[place].of(), ideal),
@@ -279,13 +284,3 @@ def _decisive(searches: Sequence[Search], results: Results) -> tuple[Search, int
         # Another solution would have been drawn as often as the decoy.
         p_value = max(p_value, 0.5 ** sum(rung.score.wins for rung in last.rungs()))
     return searches[index], place, p_value
-
-
-def _ideal(search: Search, place: int) -> dict[str, float]:
-    width, marked = search.oracle.input_bits, set(search.marked)
-    success = success_probability(search.share, search.iterations[place])
-    good, bad = success / max(1, len(marked)), (1 - success) / max(1, 2**width - len(marked))
-    listed = (
-        range(2**width) if width <= 6 else {*marked, *(int(y, 2) for y in search.counts[place])}
-    )
-    return {format(x, f"0{width}b"): good if x in marked else bad for x in sorted(listed)}

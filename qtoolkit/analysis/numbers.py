@@ -53,6 +53,18 @@ def prime_divisors(number: int) -> list[int]:
     return [*primes, number] if number > 1 else primes
 
 
+def order_dividing(multiple: int, base: int, modulus: int) -> int:
+    """Return the order of `base`, given any exponent that takes it to 1.
+
+    >>> order_dividing(12, 7, 15)
+    4
+    """
+    for prime in prime_divisors(multiple):
+        while multiple % prime == 0 and pow(base, multiple // prime, modulus) == 1:
+            multiple //= prime
+    return multiple
+
+
 def rsa_private_exponent(exponent: int, primes: list[int]) -> int:
     """Return d with e·d = 1 mod φ(N), given the prime factors of N.
 

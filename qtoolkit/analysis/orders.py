@@ -8,7 +8,7 @@ import numpy as np
 
 from qtoolkit.analysis.chance import LIKELIER, chance_bound, most_chance
 from qtoolkit.analysis.continued_fractions import continued_fraction, convergents, written
-from qtoolkit.analysis.numbers import prime_divisors
+from qtoolkit.analysis.numbers import order_dividing, prime_divisors
 from qtoolkit.analysis.outcome import Table
 from qtoolkit.analysis.statistics import binomial_tail
 
@@ -66,10 +66,7 @@ def find_order(problem: OrderProblem, counts: Mapping[int, int]) -> tuple[int, s
 
 
 def _least(problem: OrderProblem, multiple: int) -> int:
-    for prime in prime_divisors(multiple):
-        while multiple % prime == 0 and problem.returns_to_one(multiple // prime):
-            multiple //= prime
-    return multiple
+    return order_dividing(multiple, problem.base, problem.modulus)
 
 
 def peak_outcomes(order: int, bits: int, peaks: Iterable[int]) -> set[int]:

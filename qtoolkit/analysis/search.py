@@ -1,7 +1,7 @@
 """The mathematics of Grover's search, and the test of its checked solutions."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +9,8 @@ import numpy as np
 from qtoolkit.analysis.chance import LIKELIER, most_chance, ones_per_bit
 from qtoolkit.analysis.peaks import ranked
 from qtoolkit.analysis.statistics import binomial_tail
+
+CHECK_TEST = "Shots that pass the oracle's check, against biased random guesses"
 
 _MOST_GUESSES = 2048
 
@@ -34,6 +36,21 @@ def best_iterations(share: float) -> int:
     [1, 2, 3, 4]
     """
     return math.floor(math.pi / (4 * rotation_angle(share)))
+
+
+def search_distribution(
+    counts: Mapping[str, int], solutions: Collection[str], iterations: int
+) -> dict[str, float]:
+    """Return the ideal chance of each outcome: of all if they are few, else of those seen.
+
+    >>> round(search_distribution({"00": 1}, ["10"], 1)["10"], 9)
+    1.0
+    """
+    width, found = len(next(iter(counts))), len(solutions)
+    success = success_probability(found / 2**width, iterations)
+    listed = (format(x, f"0{width}b") for x in range(2**width)) if width <= 6 else counts
+    rest = dict.fromkeys(listed, (1 - success) / max(1, 2**width - found))
+    return rest | dict.fromkeys(solutions, success / max(1, found))
 
 
 @dataclass(frozen=True)

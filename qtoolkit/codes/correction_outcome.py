@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from qtoolkit.analysis.chance import chance_bound
 from qtoolkit.analysis.charts import Chart, Guide, Histogram, Plot
 from qtoolkit.analysis.counts import Results
 from qtoolkit.analysis.outcome import Evidence, Outcome, Table, verdict
@@ -70,9 +71,9 @@ def correction_outcome(
     fidelity = shots.fidelity()
     [(syndrome, count)] = shots.seen.most_common(1)
     bits = len(code.generators)
-    tail = binomial_tail(count, shots.seen.total(), (0.5 + READOUT_BIAS) ** bits)
+    tail = binomial_tail(count, shots.seen.total(), chance_bound(1, bits))
     clear = results.noiseless or allow_for(2**bits, tail) < SIGNIFICANCE
-    p_kept = fidelity.p_value((0.5 + READOUT_BIAS) ** code.k)
+    p_kept = fidelity.p_value(chance_bound(1, code.k))
     p_lost = fidelity.losses.p_value(1 - (0.5 - READOUT_BIAS) ** code.k)
     p_value = allow_for(2, min(p_kept, p_lost))
     expected = not injected or syndrome in map(code.syndrome_of, injected)

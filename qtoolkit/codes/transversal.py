@@ -4,11 +4,12 @@ from typing import Any, Literal
 
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
 
+from qtoolkit.analysis.chance import chance_bound
 from qtoolkit.analysis.charts import Histogram
 from qtoolkit.analysis.counts import Results
 from qtoolkit.analysis.outcome import Evidence, Outcome, verdict
 from qtoolkit.analysis.scores import Score
-from qtoolkit.analysis.statistics import READOUT_BIAS, SIGNIFICANCE
+from qtoolkit.analysis.statistics import SIGNIFICANCE
 from qtoolkit.codes.choice import CodeExperiment, code_table
 from qtoolkit.codes.encoding import Gates, tableau_of
 from qtoolkit.codes.stabilizer import StabilizerCode
@@ -135,7 +136,7 @@ class Transversal(CodeExperiment):
             Score.of(counts.of(register), lambda bits: "1" not in bits)
             for register in ("check", "rest")
         )
-        p_value = fidelity.p_value((0.5 + READOUT_BIAS) ** counts.registers["check"])
+        p_value = fidelity.p_value(chance_bound(1, counts.registers["check"]))
         conclusive = p_value < SIGNIFICANCE
         summary = (
             f"{_IN_PRINT[physical]} on each of the {code.n} qubits of the {code.name} acts as a "
