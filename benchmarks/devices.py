@@ -15,9 +15,9 @@ from qiskit_ibm_runtime.fake_provider import FakeKingston
 
 import qtoolkit
 from qtoolkit import catalogue
-from qtoolkit.analysis.counts import Results
 from qtoolkit.gates import lower
 from qtoolkit.gates.stages import stage_of
+from qtoolkit.model import first_round
 from qtoolkit.runner.device.compilation import compile_for
 from qtoolkit.runner.device.fakes import fake_device
 from qtoolkit.runner.device.fidelity import expected_fidelity
@@ -107,8 +107,7 @@ def experiments():
     fidelities = {}
     for name, kind in catalogue.experiments().items():
         experiment = kind(**kind.examples[0].parameters)
-        start = Results(seed=SEED, shots=experiment.shots_per_circuit(None))
-        if circuits := experiment.circuits(start):
+        if circuits := first_round(experiment, SEED):
             circuit = max(circuits, key=len)
             both = compile_for(circuit, DEVICE).placed, plain(circuit)
             fidelities[name] = [*map(expected_fidelity, both), *map(cz, both)]

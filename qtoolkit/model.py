@@ -83,8 +83,7 @@ class Experiment(Validated):
 
     def circuit(self, seed: int = 0) -> QuantumCircuit:
         """Return the main circuit of the first round, to draw or study."""
-        experiment = self.runnable()
-        batch = experiment.circuits(Results(seed=seed, shots=experiment.shots_per_circuit(None)))
+        batch = first_round(self, seed)
         if not batch:
             raise InputError(
                 f"{self.title} needs no circuit for these parameters: run it to see why."
@@ -123,6 +122,12 @@ class Experiment(Validated):
 
     def _problems_given(self) -> list[str]:
         return [name for name in self.problem_fields if getattr(self, name) is not None]
+
+
+def first_round(experiment: Experiment, seed: int) -> list[QuantumCircuit]:
+    """Return the circuits that a run with this seed would start with."""
+    experiment = experiment.runnable()
+    return experiment.circuits(Results(seed=seed, shots=experiment.shots_per_circuit(None)))
 
 
 def place_of(circuits: Sequence[QuantumCircuit], index: int | None = None) -> int:

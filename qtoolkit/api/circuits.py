@@ -10,7 +10,7 @@ from qtoolkit import catalogue
 from qtoolkit.analysis.counts import Results
 from qtoolkit.errors import InputError
 from qtoolkit.inputs.circuits import read_circuit
-from qtoolkit.model import place_of
+from qtoolkit.model import first_round, place_of
 from qtoolkit.store import folders
 
 
@@ -31,8 +31,7 @@ def circuits_for(
     elif Path(target).suffix or Path(target).name != target:
         circuits = [read_circuit(target)]
     else:
-        experiment = catalogue.experiment(target, **parameters).runnable()
-        circuits = experiment.circuits(Results(seed=seed, shots=experiment.shots_per_circuit(None)))
+        circuits = first_round(catalogue.experiment(target, **parameters), seed)
     if not circuits:
         raise InputError("These parameters need no circuit: run them to see why.")
     return circuits

@@ -2,7 +2,6 @@
 
 import json
 import os
-import secrets
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -51,7 +50,7 @@ def compare_all(
                 f"{EXAMPLE_DEVICE} or ibm."
             )
         # One seed gives every backend the same random choices, such as Shor's base.
-        seed = secrets.randbelow(10**6) if request.settings.seed is None else request.settings.seed
+        seed = request.settings.drawn_seed()
         seeded.append(replace(request, settings=request.settings.model_copy(update={"seed": seed})))
     runs = []
     for request, noisy in zip(seeded, run_all(seeded, out=out, service=service), strict=True):

@@ -10,11 +10,10 @@ from typing import Any, Literal
 from qiskit import QuantumCircuit
 
 from qtoolkit import catalogue
-from qtoolkit.analysis.counts import Results
 from qtoolkit.api.circuits import circuits_for
 from qtoolkit.errors import InputError
 from qtoolkit.inputs.text import names_a_file
-from qtoolkit.model import Experiment, place_of
+from qtoolkit.model import Experiment, first_round, place_of
 from qtoolkit.report.derivation import as_latex, as_markdown, as_text
 from qtoolkit.store import folders
 from qtoolkit.theory.derivation import Derivation, Stage, derive
@@ -112,10 +111,8 @@ def _first_batch(experiment: Experiment, seed: int | None) -> list[QuantumCircui
     """Without a seed, pass over choices that need no circuit, like a lucky base in Shor's."""
     if seed is not None and (not isinstance(seed, int) or seed < 0):
         raise InputError(f"The seed cannot be {seed!r}: choose a whole number from 0.")
-    experiment = experiment.runnable()
-    shots = experiment.shots_per_circuit(None)
     for tried in range(20) if seed is None else [seed]:
-        if batch := experiment.circuits(Results(seed=tried, shots=shots)):
+        if batch := first_round(experiment, tried):
             return batch
     raise InputError(
         f"{experiment.title} needs no circuit for these parameters: run it to see why."

@@ -8,7 +8,7 @@ from typing import Any
 
 from qtoolkit.api.requests import Request
 from qtoolkit.api.result import Run
-from qtoolkit.api.running import DEFAULT_FOLDER, as_experiment, present
+from qtoolkit.api.running import DEFAULT_FOLDER, as_experiment, name_and_device, present
 from qtoolkit.errors import InputError, shorten
 from qtoolkit.model import Experiment
 from qtoolkit.runner import progress
@@ -137,10 +137,7 @@ def estimate(
         instance: The IBM Quantum instance. A paid one is used only if named.
         service: A `QiskitRuntimeService` to use in place of the saved account.
     """
-    device = None if isinstance(backend, str) else backend
-    if device is not None and not hasattr(device, "target"):
-        raise InputError(f"{backend!r} is not a backend: give a name or a Qiskit backend object.")
-    name = backend if device is None else device.name
+    name, device = name_and_device(backend)
     settings = Settings(backend=name, shots=shots, seed=seed, instance=instance)
     request = Request(as_experiment(experiment), settings)
     return estimate_all([request], device=device, service=service)[0]

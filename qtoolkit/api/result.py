@@ -133,15 +133,18 @@ class Run:
 
     def figure(self, name: str | None = None) -> "Figure":
         """Draw one figure, by default the most telling."""
-        from qtoolkit.report.drawing import draw_circuit
-        from qtoolkit.report.figures import charts_of, draw_chart, draw_comparison
-
         names = self.figure_names()
         if not names:
             raise InputError(f"This run has no figure. {self.summary}")
         name = name or names[0]
         if name not in names:
             raise unknown_name("figure", name, names)
+        return self._draw(name)
+
+    def _draw(self, name: str) -> "Figure":
+        from qtoolkit.report.drawing import draw_circuit
+        from qtoolkit.report.figures import charts_of, draw_chart, draw_comparison
+
         if name == "comparison":
             return draw_comparison(self.compared())
         if name == "circuit":
@@ -156,7 +159,7 @@ class Run:
         Path(folder).mkdir(parents=True, exist_ok=True)
         files = [Path(folder, f"{name}.{format}") for name in self.figure_names()]
         for file in files:
-            write_atomically(file, figure_bytes(self.figure(file.stem), format))
+            write_atomically(file, figure_bytes(self._draw(file.stem), format))
         return files
 
     def _repr_html_(self) -> str:

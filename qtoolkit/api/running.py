@@ -55,11 +55,9 @@ def run(
         instance: The IBM Quantum instance. A paid one is used only if named.
         service: A `QiskitRuntimeService` to use in place of the saved account.
     """
-    device = None if isinstance(backend, str) else backend
-    if device is not None and not hasattr(device, "target"):
-        raise InputError(f"{backend!r} is not a backend: give a name or a Qiskit backend object.")
+    name, device = name_and_device(backend)
     options: dict[str, Any] = {
-        "backend": backend if device is None else device.name,
+        "backend": name,
         "shots": shots,
         "seed": seed,
         "noise": noise,
@@ -72,6 +70,15 @@ def run(
     }
     request = Request(as_experiment(experiment), Settings(**options), title)
     return run_all([request], out=out, device=device, service=service)[0]
+
+
+def name_and_device(backend: Any) -> tuple[str, Any]:
+    """Return a backend's name and, if it was given as a Qiskit object, that object."""
+    if isinstance(backend, str):
+        return backend, None
+    if not hasattr(backend, "target"):
+        raise InputError(f"{backend!r} is not a backend: give a name or a Qiskit backend object.")
+    return backend.name, backend
 
 
 def as_experiment(experiment: Experiment | str) -> Experiment:

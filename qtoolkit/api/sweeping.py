@@ -211,7 +211,7 @@ def _describe(
 def _read_config(
     path: str | os.PathLike[str],
 ) -> tuple[type[Experiment], dict[str, Any], dict[str, Any], Path]:
-    document = {key_name(str(name)): value for name, value in read_document(path).items()}
+    document = read_document(path)
     name, table = document.pop("experiment", None), document.pop("parameters", {})
     if not isinstance(name, str) or not isinstance(table, Mapping):
         raise InputError(
@@ -222,7 +222,7 @@ def _read_config(
     keys = {key: document.pop(key) for key in own if key in document}
     for key in document.keys() - kind.model_fields.keys():
         raise unknown_name("key", key, [*own, *kind.model_fields])
-    fixed = document | {key_name(str(key)): value for key, value in table.items()}
+    fixed = {**document, **table}
     return kind, fixed, keys, locate(path).parent
 
 

@@ -45,23 +45,18 @@ def open_backend(settings: Settings, *, device: Any = None, service: Any = None)
     return SimulatedDevice(fake_device(name), settings)
 
 
-def simulated_twin(
-    name: str, settings: Settings, *, device: Any = None, service: Any = None
-) -> Backend:
+def simulated_twin(name: str, settings: Settings, *, service: Any = None) -> Backend:
     """Return the noisy simulation of a real device, from its latest calibration.
 
     Args:
         name: The device, as a hardware run's `record.source.name` gives it.
-        device: The Qiskit backend object that the run was given, if any.
     """
     from qtoolkit.runner.device.calibration import Device
     from qtoolkit.runner.device.simulated import SimulatedDevice
     from qtoolkit.runner.ibm.account import Account
 
-    if device is not None and not _is_ibm(device, "IBMBackend"):
-        return SimulatedDevice(Device.of(device), settings)
-    account = Account(service if device is None else device.service, settings.instance)
-    backend = account.device(name) if device is None else device
+    account = Account(service, settings.instance)
+    backend = account.device(name)
     # The name must not be one that opens the device itself.
     return SimulatedDevice(account.call(lambda: Device.of(backend)), settings, f"simulated_{name}")
 

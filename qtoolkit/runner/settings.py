@@ -1,5 +1,6 @@
 """How to run an experiment. Each setting has one name in Python, in configs and as a flag."""
 
+import secrets
 from typing import Annotated, ClassVar
 
 from pydantic import BeforeValidator, Field
@@ -24,3 +25,7 @@ class Settings(Validated):
     force: bool = False
     wait: bool = True
     instance: str | None = None
+
+    def drawn_seed(self) -> int:
+        """Return the seed, or else a new one that is short enough to type."""
+        return secrets.randbelow(10**6) if self.seed is None else self.seed

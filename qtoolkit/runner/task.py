@@ -1,6 +1,5 @@
 """A run in progress: its experiment, its record, and where it is saved."""
 
-import secrets
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -61,7 +60,7 @@ class Task:
         record = Record(
             experiment=runnable.name,
             parameters=runnable.parameters(),
-            seed=secrets.randbelow(10**6) if settings.seed is None else settings.seed,
+            seed=settings.drawn_seed(),
             shots=runnable.shots_per_circuit(settings.shots),
             settings=settings.model_dump(mode="json", exclude_defaults=True),
             source=source,

@@ -6,6 +6,7 @@ from typing import Any
 from qtoolkit.analysis.data import Data
 from qtoolkit.errors import QtoolkitError
 from qtoolkit.runner import progress
+from qtoolkit.runner.backends import LOCAL_NAMES
 from qtoolkit.runner.device.fakes import fake_backends
 from qtoolkit.runner.ibm.account import NO_ACCOUNT, Account, saved_key
 
@@ -31,7 +32,7 @@ class BackendEntry(Data):
 
 def list_backends(service: Any, instance: str | None) -> list[BackendEntry]:
     """List real devices by their queue, then simulators, then snapshots from the largest down."""
-    local = [BackendEntry(name=name, kind="ideal simulation") for name in ("local", "aer")]
+    local = [BackendEntry(name=name, kind="ideal simulation") for name in LOCAL_NAMES]
     with warnings.catch_warnings():
         # A snapshot's caveat belongs with its use, not with a list of names.
         warnings.simplefilter("ignore", UserWarning)
